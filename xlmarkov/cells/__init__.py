@@ -1,0 +1,1 @@
+"""Cell values and tables to typed input: the one place that reads messy input."""

@@ -1,0 +1,176 @@
+"""A model given as a square matrix of rates, with or without the states' names."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from xlmarkov.cells.names import Names, numeral_key, read_name
+from xlmarkov.cells.numbers import ANY_NUMBER, RATE, as_number
+from xlmarkov.cells.tables import Row, used_columns, without_title
+from xlmarkov.cells.values import Cell, is_blank, shown
+from xlmarkov.errors import InputError, listed
+
+_BALANCE_TOLERANCE = 1e-9
+_ROUNDING = 1e-14
+_DASHES = ("-", "–", "—")
+_HEADER_WITHIN = 10
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """`cells[i][j]` lies in the row of state i and the column of state j."""
+
+    names: Sequence[Cell]
+    cells: Sequence[Sequence[Cell]]
+    row_numbers: Sequence[int]
+
+    def transitions(self, states: Names, argument: str) -> list[tuple[str, str, float]]:
+        places = [f"{argument}, row {number}" for number in self.row_numbers]
+        names = [states.add(name, place) for name, place in zip(self.names, places, strict=True)]
+        size = len(names)
+        rates = [[0.0] * size for _ in names]
+        diagonal: list[float | None] = [None] * size
+        for i, row in enumerate(self.cells):
+            for j, cell in enumerate(row):
+                if _is_empty(cell):
+                    continue
+                if i == j:
+                    diagonal[i] = ANY_NUMBER(cell, f"{places[i]}: the diagonal")
+                else:
+                    rates[i][j] = RATE(cell, f"{places[i]}: the rate under {names[j]}")
+        oriented = _oriented(rates, diagonal) if any(diagonal) else rates
+        if oriented is None:
+            misses = _misses(rates, diagonal)
+            worst = misses.index(max(misses))
+            raise InputError(
+                f"{places[worst]}: the diagonal is {shown(diagonal[worst])} but the rates out of "
+                f"{names[worst]} add up to {math.fsum(rates[worst]):.15g}; make it minus that sum, "
+                "or leave the diagonal blank"
+            )
+        return [
+            (names[i], names[j], rate)
+            for i, row in enumerate(oriented)
+            for j, rate in enumerate(row)
+            if rate
+        ]
+
+
+def _is_empty(cell: Cell) -> bool:
+    return is_blank(cell) or (isinstance(cell, str) and cell.strip() in _DASHES)
+
+
+def _misses(rates: list[list[float]], diagonal: Sequence[float | None]) -> list[float]:
+    """How far each row is from adding up to 0, relative to its size. A blank diagonal fits."""
+    misses = []
+    for row, entry in zip(rates, diagonal, strict=True):
+        total = math.fsum(row)
+        fits = entry is None or entry == -total
+        misses.append(0.0 if fits else abs(total + (entry or 0)) / max(total, abs(entry or 0)))
+    return misses
+
+
+def _oriented(
+    rates: list[list[float]], diagonal: Sequence[float | None]
+) -> list[list[float]] | None:
+    """The matrix or its transpose, whichever has rows that balance; the matrix if both do."""
+    transposed = [list(column) for column in zip(*rates, strict=True)]
+    for entries in ([entry or 0.0 for entry in diagonal], diagonal):
+        by_rows, by_columns = max(_misses(rates, entries)), max(_misses(transposed, entries))
+        if min(by_rows, by_columns) <= _BALANCE_TOLERANCE:
+            return rates if by_rows <= max(by_columns, _ROUNDING) else transposed
+    return None
+
+
+def find_matrix(rows: Sequence[Row], argument: str) -> Matrix | None:
+    """The matrix that `rows` hold, or None if they may be a list of transitions."""
+    for at in range(min(len(rows) - 2, _HEADER_WITHIN)):
+        if named := _named_matrix(rows[at:], argument):
+            return named
+        if any(as_number(cell) is not None for cell in rows[at][1]):
+            break
+    bare = _bare_matrix(without_title(rows), argument)
+    if bare is None:
+        _refuse_mismatched_names(without_title(rows), argument)
+    return bare
+
+
+def _key(cell: Cell, argument: str) -> str:
+    return "" if is_blank(cell) else read_name(cell, argument).casefold()
+
+
+def _named_matrix(rows: Sequence[Row], argument: str) -> Matrix | None:
+    (_, header), body = rows[0], rows[1:]
+    if len(body) >= len(header):
+        return None
+    left, *others = used_columns(body)
+    columns = [p for p in range(left + 1, len(header)) if p in others or not is_blank(header[p])]
+    along_top = [_key(header[p], argument) for p in columns]
+    down_left = [_key(cells[left], argument) for _, cells in body]
+    if sorted(along_top) != sorted(down_left):  # Excel may have dropped zeros on one side only
+        along_top, down_left = list(map(numeral_key, along_top)), list(map(numeral_key, down_left))
+    if sorted(along_top) != sorted(down_left) or "" in along_top:
+        return None
+    if len(set(along_top)) < len(along_top):
+        if not is_blank(header[left]):
+            return None
+        twice = next(key for key in along_top if along_top.count(key) > 1)
+        raise InputError(f"{argument}: the matrix names {twice} twice; give each state one row")
+    # Along the top is where the states are first mentioned, so that sets their order.
+    row_of = dict(zip(down_left, body, strict=True))
+    ordered = [row_of[key] for key in along_top]
+    cells = [[row[p] for p in columns] for _, row in ordered]
+    # Three transitions between numbered states can have this look by chance.
+    could_be_list = len(columns) == 2 and not is_blank(header[left])
+    if could_be_list and all(as_number(row[columns[1]]) is not None for _, row in rows):
+        diagonal = [as_number(cells[i][i]) for i in range(2)]
+        if None not in diagonal and any((entry or 0) > 0 for entry in diagonal):
+            return None
+    names = [
+        row[left] if isinstance(row[left], str) and not isinstance(header[p], str) else header[p]
+        for p, (_, row) in zip(columns, ordered, strict=True)
+    ]
+    return Matrix(names, cells, [index + 1 for index, _ in ordered])
+
+
+def _bare_matrix(rows: Sequence[Row], argument: str) -> Matrix | None:
+    """Blank cells count as 0, so the row of an absorbing state may be blank altogether."""
+    columns = used_columns(rows)
+    if not rows or len(rows) > len(columns):
+        return None
+    size = len(columns)
+    block = [[cells[p] for p in columns] for _, cells in rows]
+    if any(as_number(cell) is None and not is_blank(cell) for row in block for cell in row):
+        return None
+    numbers = [[as_number(cell) or 0.0 for cell in row] for row in block]
+    if min(map(min, numbers)) >= 0:
+        return None
+    # A row that is not blank has its diagonal where its negative entry is.
+    first = next(r for r, row in enumerate(numbers) if min(row) < 0)
+    top = rows[first][0] - numbers[first].index(min(numbers[first]))
+    by_index = dict(zip((index - top for index, _ in rows), numbers, strict=True))
+    if len(rows) == size:
+        top, by_index = rows[0][0], dict(enumerate(numbers))
+    square = [by_index.pop(i, [0.0] * size) for i in range(size)]
+    if by_index or (size == 3 and min(min(row[:2]) for row in numbers) >= 0):
+        # Only the third column is negative: a list with a bad rate, unless it balances.
+        off_diagonal = [
+            [0.0 if i == j else x for j, x in enumerate(r)] for i, r in enumerate(square)
+        ]
+        if by_index or not _oriented(off_diagonal, [square[i][i] for i in range(size)]):
+            return None
+    return Matrix(range(1, size + 1), square, range(top + 1, top + size + 1))
+
+
+def _refuse_mismatched_names(rows: Sequence[Row], argument: str) -> None:
+    """A blank corner marks a named matrix, so say what keeps it from being one."""
+    columns = used_columns(rows)
+    if len(rows) < 2 or len(columns) < 3:
+        return
+    corner, *top = (_key(rows[0][1][p], argument) for p in columns)
+    left = [_key(cells[columns[0]], argument) for _, cells in rows[1:]]
+    if not corner and all(top) and len(set(top) & set(left)) > len(top) / 2:
+        odd = sorted({name or "a blank" for name in set(top) ^ set(left)})
+        raise InputError(
+            f"{argument}: a matrix needs the same states, once each, along its top and down its "
+            f"left{f'; {listed(odd)} is on one side only' if odd else ''}"
+        )

@@ -1,0 +1,172 @@
+"""A Markov model, and the states asked of it, from cells."""
+
+import hashlib
+import marshal
+import re
+from collections import OrderedDict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from threading import Lock
+
+from xlmarkov.cells.matrices import find_matrix
+from xlmarkov.cells.names import Names, read_name
+from xlmarkov.cells.numbers import PROBABILITY, RATE, as_number
+from xlmarkov.cells.tables import Column, Row, find_header, heading_words, read_table
+from xlmarkov.cells.values import Cell, Cells, as_rows, filled_cells, filled_rows, shown
+from xlmarkov.errors import InputError, nearest
+from xlmarkov.markov import Chain, Start
+
+MAX_TRANSITIONS = 2_000_000
+CACHED_MODELS = 64
+# A model can hold megabytes of matrix powers, so the cache is bounded by states as well.
+CACHED_STATES = 2_000
+
+TRANSITION_COLUMNS = (
+    Column(
+        "From",
+        ("source", "src", "origin", "von", "de", "desde"),
+        ("start", "current", "initial", "old", "begin", "state", "i"),
+    ),
+    Column(
+        "To",
+        ("target", "destination", "dest", "dst", "nach", "vers", "hacia"),
+        ("end", "next", "final", "new", "into", "j"),
+    ),
+    Column(
+        "Rate",
+        ("lambda", "λ", "mu", "μ", "intensity", "transitionrate", "failurerate", "taux", "tasa"),
+        ("value", "frequency", "hazard", "q"),
+        numeric=True,
+    ),
+)
+_START_COLUMNS = (
+    Column("State", ("name", "statename", "initialstate", "startstate")),
+    Column("Probability", ("prob", "p", "p0", "share"), ("initial", "start", "value"), True),
+)
+_STATE_LIST_HEADINGS = {"state", "name", "failed", "failedstate", "downstate", "failurestate"}
+
+
+@dataclass(frozen=True)
+class Model:
+    chain: Chain
+    names: Names
+    transition_count: int
+    # States with a transition to themselves, which has no effect and may be a typing mistake.
+    looping_states: Sequence[str]
+
+    def states(self, cells: Cells, argument: str) -> list[str]:
+        """From a name, names with commas between, or a range of names."""
+        filled = list(filled_cells(cells, argument))
+        if len(filled) > 1 and len(as_rows(cells)[0]) == 1 and self._is_heading(filled[0][1]):
+            del filled[0]
+        found: dict[str, None] = {}
+        for place, cell in filled:
+            text = read_name(cell, place)
+            parts = [text] if self.names.matches(text) else re.split("[,;]", text)
+            for part in filter(None, map(str.strip, parts)):
+                found[self.names.find(part, place)] = None
+        if not found:
+            raise InputError(
+                f"{argument} names no state; give a name, or names with commas between"
+            )
+        return list(found)
+
+    def failed_states(self, cells: Cells) -> list[str]:
+        if cells is not None:
+            return self.states(cells, "failed")
+        if not self.chain.absorbing_states:
+            raise InputError(
+                "failed is not given and every state has a way out; name the failed states"
+            )
+        return self.chain.absorbing_states
+
+    def start(self, cells: Cells) -> Start:
+        """From a name, or a range of State, Probability."""
+        if cells is None:
+            return None
+        filled = list(filled_cells(cells, "initial"))
+        if len(filled) == 1:
+            place, cell = filled[0]
+            return self.names.find(read_name(cell, place), place)
+        shares: dict[str, float] = {}
+        rows = list(filled_rows(as_rows(cells), "initial"))
+        for index, (name, share) in read_table(rows, _START_COLUMNS, "initial"):
+            place = f"initial, row {index + 1}"
+            state = self.names.find(read_name(name, f"{place}: state"), place)
+            shares[state] = shares.get(state, 0.0) + PROBABILITY(share, f"{place}: probability")
+        return shares
+
+    def _is_heading(self, cell: Cell) -> bool:
+        if not isinstance(cell, str):
+            return False
+        heading = "".join(heading_words(cell)).removesuffix("s")
+        return heading in _STATE_LIST_HEADINGS and not nearest(cell.strip(), self.chain.states)
+
+
+_cache: OrderedDict[bytes, Model] = OrderedDict()
+_cache_lock = Lock()
+
+
+def read_model(cells: Cells, argument: str = "model") -> Model:
+    """A list of transitions or a matrix. Cells that were read lately give the same object back."""
+    cells = cells.tolist() if hasattr(cells, "tolist") else cells
+    try:
+        # Unlike a tuple as key, this tells TRUE from 1. Version 2 ignores object identity.
+        key = hashlib.blake2b(marshal.dumps(cells, 2)).digest()
+    except ValueError:  # a cell of a type that only Python callers pass
+        return _parse_model(cells, argument)
+    with _cache_lock:
+        if key in _cache:
+            _cache.move_to_end(key)
+            return _cache[key]
+        _cache[key] = model = _parse_model(cells, argument)
+        while len(_cache) > CACHED_MODELS or (
+            len(_cache) > 4 and sum(len(m.chain.states) for m in _cache.values()) > CACHED_STATES
+        ):
+            _cache.popitem(last=False)
+        return model
+
+
+def _parse_model(cells: Cells, argument: str) -> Model:
+    grid = as_rows(cells)
+    if len(grid) > MAX_TRANSITIONS + 50:
+        raise InputError(
+            f"{argument} has {len(grid):,} rows; the limit is {MAX_TRANSITIONS:,} transitions"
+        )
+    rows = list(filled_rows(grid, argument))
+    names = Names("state")
+    has_header = find_header(rows, TRANSITION_COLUMNS, argument) is not None
+    if not has_header and (matrix := find_matrix(rows, argument)):
+        transitions = matrix.transitions(names, argument)
+    else:
+        records = read_table(rows, TRANSITION_COLUMNS, argument)
+        if not has_header:
+            _refuse_rates_as_names(records, argument)
+        transitions = [_transition(record, names, argument) for record in records]
+    if not names.all:
+        raise InputError(f"{argument} has no transitions; give rows of From, To, Rate")
+    chain = Chain.from_transitions(transitions, names.all)
+    pairs = dict.fromkeys((source, target) for source, target, _ in transitions)
+    loops = [source for source, target in pairs if source == target]
+    return Model(chain, names, len(pairs) - len(loops), loops)
+
+
+def _transition(record: Row, names: Names, argument: str) -> tuple[str, str, float]:
+    index, (source, target, rate) = record
+    try:
+        return names.add(source, "From"), names.add(target, "To"), RATE(rate, "rate")
+    except InputError as error:
+        raise InputError(f"{argument}, row {index + 1}: {error}") from None
+
+
+def _refuse_rates_as_names(records: Sequence[Row], argument: str) -> None:
+    """Columns in another order, or a matrix that does not balance, would read as a wrong list."""
+    for index, cells in records:
+        for cell in cells[:2]:
+            number = as_number(cell) if not isinstance(cell, str) or not cell.isdigit() else None
+            if number is not None and 0 < number < 1:
+                raise InputError(
+                    f"{argument}, row {index + 1}: {shown(cell)} stands where a state's name "
+                    "should; add the header From, To, Rate to a list, or the states' names along "
+                    "the top and left of a matrix"
+                )

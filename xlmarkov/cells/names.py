@@ -1,0 +1,76 @@
+"""Names of states and parts: trimmed, case-blind, and the same whether typed as text or number."""
+
+import re
+from functools import cached_property
+
+from xlmarkov.cells.numbers import as_number
+from xlmarkov.cells.values import Cell, is_blank, shown, trimmed
+from xlmarkov.errors import InputError, suggestion
+
+_NUMERAL = re.compile(r"[+-]?[0-9]+(\.[0-9]*)?")
+
+
+def read_name(cell: Cell, place: str) -> str:
+    if is_blank(cell):
+        raise InputError(f"{place} is blank; enter a name")
+    if isinstance(cell, str):
+        return trimmed(cell)
+    if isinstance(cell, bool):
+        return shown(cell)
+    number = as_number(cell)
+    if number is None:
+        raise InputError(f"{place} is {shown(cell)}, not a name; enter it as text")
+    if number.is_integer() and abs(number) < 1e21:
+        return str(int(cell or 0))
+    return repr(number)
+
+
+class Names:
+    """The names in one table, each spelt as it was first."""
+
+    def __init__(self, noun: str) -> None:
+        self._noun = noun
+        self._by_key: dict[str, str] = {}
+
+    def add(self, cell: Cell, place: str) -> str:
+        name = read_name(cell, place)
+        return self._by_key.setdefault(name.casefold(), name)
+
+    @property
+    def all(self) -> list[str]:
+        return list(self._by_key.values())
+
+    def matches(self, wanted: str) -> list[str]:
+        """The exact name, or else those that are the same number: Excel drops typed zeros."""
+        if exact := self._by_key.get(wanted.casefold()):
+            return [exact]
+        return self._by_number.get(numeral_key(wanted), []) if _NUMERAL.fullmatch(wanted) else []
+
+    def find(self, wanted: str, place: str) -> str:
+        found = self.matches(wanted)
+        if len(found) > 1:
+            raise InputError(
+                f"{place}: {wanted} could be {' or '.join(found)}; give the full name as text"
+            )
+        if not found:
+            raise InputError(
+                f"{place}: there is no {self._noun} {shown(wanted)}; {suggestion(wanted, self.all)}"
+            )
+        return found[0]
+
+    @cached_property
+    def _by_number(self) -> dict[str, list[str]]:
+        groups: dict[str, list[str]] = {}
+        for name in filter(_NUMERAL.fullmatch, self._by_key):
+            groups.setdefault(numeral_key(name), []).append(name)
+        return groups
+
+
+def numeral_key(name: str) -> str:
+    """A name without the zeros that Excel drops from a number. Other names are unchanged."""
+    if not _NUMERAL.fullmatch(name):
+        return name
+    whole, _, fraction = name.lstrip("+-").partition(".")
+    return f"{'-' * name.startswith('-')}{whole.lstrip('0') or 0}.{fraction.rstrip('0')}".rstrip(
+        "."
+    )

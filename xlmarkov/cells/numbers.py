@@ -1,0 +1,106 @@
+"""Numbers as they are typed, and the ranges that arguments allow."""
+
+import math
+import re
+from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Real
+from typing import Literal
+
+from xlmarkov.cells.values import Cell, is_blank, refuse_error, shown, trimmed
+from xlmarkov.errors import InputError
+
+DecimalMark = Literal[".", ","]
+
+_LONG_RUN = {"inf", "+inf", "infinity", "∞", "steady"}
+_NUMBER = re.compile(r"([+-]?)([0-9.,' \u202f’]*[0-9][.,]?)(?:[eE]([+-]?[0-9]{1,4}))? ?(%?)")
+_PLAIN = re.compile(r"[0-9]*[.,]?[0-9]*")
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,' \u202f’])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]*)?")
+_EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3} ?%?")
+
+
+def ambiguous_mark(text: str) -> str | None:
+    """The mark in a number such as 1,250, which may be a decimal or a thousands separator."""
+    match = _EITHER_WAY.fullmatch(trimmed(text))
+    return match[1] if match else None
+
+
+def parse_number(text: str, decimal: DecimalMark | None = None) -> float | None:
+    """The number that `text` spells, or None.
+
+    `decimal` settles forms such as 1,250. Without it a lone point is a decimal point, and 1,250 is
+    not read.
+    """
+    match = _NUMBER.fullmatch(trimmed(text).replace("−", "-")) if len(text) < 400 else None
+    if not match:
+        return None
+    sign, digits, exponent, percent = match.groups()
+    mark = ambiguous_mark(text.replace("−", "-"))
+    if mark == "," and decimal is None:
+        return None
+    if (mark and decimal and mark != decimal) or not _PLAIN.fullmatch(digits):
+        if not (grouped := _GROUPED.fullmatch(digits)):
+            return None
+        digits = digits.replace(grouped[1], "")
+    number = float(f"{sign}{digits.replace(',', '.')}e{int(exponent or 0) - (2 if percent else 0)}")
+    out_of_range = math.isinf(number) or (not number and digits.strip("0.,"))
+    return None if out_of_range else number
+
+
+def as_number(cell: object) -> float | None:
+    """The finite number in a cell, also one stored as text, or None."""
+    if isinstance(cell, str):
+        return parse_number(cell)
+    if isinstance(cell, bool) or not isinstance(cell, float | Real | Decimal):
+        return None
+    try:
+        return float(cell) if math.isfinite(cell) else None
+    except OverflowError:
+        return None
+
+
+@dataclass(frozen=True)
+class Domain:
+    """The numbers that an argument allows. Calling it reads one cell."""
+
+    rule: str
+    low: float = -1e300
+    high: float = 1e300
+    whole: bool = False
+    long_run: bool = False
+
+    def __call__(self, cell: Cell, place: str) -> float:
+        number = cell if type(cell) is float else self._read(cell, place)
+        if number == math.inf and self.long_run:
+            return number
+        if not self.low <= number <= self.high or (self.whole and number != round(number)):
+            usable = abs(number) <= 1e300 or self.high < 1e300
+            rule = self.rule if usable else "give a number no larger than 1e300"
+            raise InputError(f"{place} is {shown(cell)}; {rule}")
+        return round(number) if self.whole else number + 0.0  # + 0.0 turns −0 into 0
+
+    def _read(self, cell: Cell, place: str) -> float:
+        refuse_error(cell, place)
+        if (number := as_number(cell)) is not None:
+            return number
+        if is_blank(cell):
+            raise InputError(f"{place} is blank; enter a number")
+        if self.long_run and str(cell).strip().casefold() in _LONG_RUN:
+            return math.inf
+        if isinstance(cell, str) and ambiguous_mark(cell):
+            raise InputError(
+                f"{place} is {shown(cell)}, which can be read two ways; "
+                f"write {cell.replace(',', '.')} or {cell.replace(',', '')}"
+            )
+        hint = ', or "inf" for the long run' if self.long_run else ""
+        raise InputError(f"{place} is {shown(cell)}, not a number; enter a number{hint}")
+
+
+ANY_NUMBER = Domain("give a finite number")
+TIME = Domain("times cannot be negative", low=0, long_run=True)
+DURATION = Domain("times cannot be negative", low=0)
+RATE = Domain("rates cannot be negative", low=0)
+POSITIVE = Domain("it must be above 0", low=1e-300)
+PROBABILITY = Domain("a probability is from 0 to 1 (90% is 0.9)", low=0, high=1)
+COUNT = Domain("it must be a whole number from 1 to 1,000,000", low=1, high=1e6, whole=True)
+STEPS = Domain("it must be a whole number from 0 to 1,000,000", low=0, high=1e6, whole=True)

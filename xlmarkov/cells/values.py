@@ -1,0 +1,110 @@
+"""What a cell can hold, and ranges of cells."""
+
+import re
+import unicodedata
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeAlias
+
+from xlmarkov.errors import InputError
+
+Cell: TypeAlias = float | str | bool | None
+Rows: TypeAlias = Sequence[Sequence[Cell]]
+# What a caller passes as one argument: a cell, a row or a list of rows.
+Cells: TypeAlias = Any
+Result: TypeAlias = float | str | list[list[float | str]]
+
+MAX_RESULT_CELLS = 1_000_000
+
+_ERROR = re.compile(r"#(N/[AD]|NV|GETTING_DATA|[^\W\d_][\w/. ]*[!?])|Err:\d{3}", re.IGNORECASE)
+# xlwings names the seven classic errors, and hands newer ones such as #SPILL! over as COM codes.
+_COM_ERRORS = range(-2146826288, -2146826188)
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+
+
+def as_rows(cells: Cells) -> Rows:
+    """A rectangle of at least one cell."""
+    if hasattr(cells, "tolist"):
+        cells = cells.tolist()
+    if not isinstance(cells, list | tuple):
+        return [[cells]]
+    if not any(isinstance(row, list | tuple) for row in cells):
+        return [cells or [None]]
+    rows = [row if isinstance(row, list | tuple) else [row] for row in cells]
+    width = max(max(map(len, rows)), 1)
+    return [row if len(row) == width else [*row, *[None] * (width - len(row))] for row in rows]
+
+
+def trimmed(text: str) -> str:
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text).translate(_INVISIBLE).replace("\xa0", " ")
+    return text.strip()
+
+
+def is_blank(cell: Cell) -> bool:
+    return cell is None or (isinstance(cell, str) and not trimmed(cell))
+
+
+def is_all_blank(cells: Cells) -> bool:
+    if isinstance(cells, list | tuple):
+        return all(map(is_all_blank, cells))
+    return is_all_blank(cells.tolist()) if hasattr(cells, "tolist") else is_blank(cells)
+
+
+def refuse_error(cell: Cell, place: str) -> None:
+    if isinstance(cell, str) and _ERROR.fullmatch(cell.strip()):
+        raise InputError(f"{place} holds the error {cell.strip()}; correct that cell first")
+    if type(cell) is int and cell in _COM_ERRORS:
+        raise InputError(f"{place} holds an error value; correct that cell first")
+
+
+def shown(cell: Cell) -> str:
+    """A cell as a message quotes it."""
+    if isinstance(cell, bool):
+        return str(cell).upper()
+    if isinstance(cell, float):
+        return f"{cell:.15g}"
+    text = " ".join(str(cell).split())
+    text = text if len(text) <= 60 else f"{text[:60]}…"
+    return f'"{text}"' if isinstance(cell, str) else text
+
+
+def place_in(argument: str, rows: Rows, row: int, column: int) -> str:
+    """Names a cell by its position in the range that was given."""
+    in_row = f", row {row + 1}" if len(rows) > 1 else ""
+    return argument + in_row + (f", column {column + 1}" if len(rows[0]) > 1 else "")
+
+
+def filled_rows(rows: Rows, argument: str) -> Iterator[tuple[int, Sequence[Cell]]]:
+    """The index and cells of each row that is not blank. An error cell in any is refused."""
+    for index, row in enumerate(rows):
+        if row.count(None) == len(row) or all(map(is_blank, row)):
+            continue
+        for column, cell in enumerate(row):
+            if type(cell) is int or (isinstance(cell, str) and ("#" in cell or ":" in cell)):
+                refuse_error(cell, place_in(argument, rows, index, column))
+        yield index, row
+
+
+def filled_cells(cells: Cells, argument: str) -> Iterator[tuple[str, Cell]]:
+    """The place and value of each cell that is not blank, row by row."""
+    rows = as_rows(cells)
+    for index, row in filled_rows(rows, argument):
+        for column, cell in enumerate(row):
+            if not is_blank(cell):
+                yield place_in(argument, rows, index, column), cell
+
+
+def single_cell(cells: Cells, argument: str) -> Cell:
+    rows = as_rows(cells)
+    if len(rows) > 1 or len(rows[0]) > 1:
+        raise InputError(f"{argument} is a range, but this function takes one value; give one cell")
+    refuse_error(rows[0][0], argument)
+    return rows[0][0]
+
+
+def check_result_size(rows: int, columns: int, argument: str) -> None:
+    if rows * columns > MAX_RESULT_CELLS:
+        raise InputError(
+            f"{argument}: the result would have {rows:,} rows and {columns:,} columns, and the "
+            f"limit is {MAX_RESULT_CELLS:,} cells; ask for less"
+        )

@@ -1,0 +1,30 @@
+"""The one exception that bad input raises, and help with wording it."""
+
+import difflib
+from collections.abc import Iterable, Sequence
+
+
+class InputError(ValueError):
+    """A refusal. The message names the argument, the row and the cure."""
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    shown = ", ".join(names[:most])
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def nearest(wanted: str, names: Iterable[str]) -> list[str]:
+    """The names that `wanted` may be a mistyping of."""
+    by_key = {name.casefold(): name for name in names}
+    return [by_key[key] for key in difflib.get_close_matches(wanted.casefold()[:100], by_key)]
+
+
+def suggestion(wanted: str, names: Sequence[str]) -> str:
+    """The cure for an unknown name."""
+    if close := nearest(wanted, names):
+        return f"did you mean {' or '.join(close)}?"
+    return f"choose from {listed(names)}"

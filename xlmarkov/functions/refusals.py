@@ -1,0 +1,35 @@
+"""The latest refusals. A cell can only show an error value, so its message is kept here."""
+
+from threading import Lock
+from typing import NamedTuple
+
+KEPT = 100
+
+
+class Refusal(NamedTuple):
+    function: str
+    message: str
+    cell: str
+
+
+_latest: dict[Refusal, None] = {}
+_lock = Lock()
+
+
+def record(function: str, cell: str, message: str) -> None:
+    refusal = Refusal(function, message, cell)
+    with _lock:
+        _latest.pop(refusal, None)
+        _latest[refusal] = None
+        if len(_latest) > KEPT:
+            del _latest[next(iter(_latest))]
+
+
+def newest_first() -> list[Refusal]:
+    with _lock:
+        return list(reversed(_latest))
+
+
+def clear() -> None:
+    with _lock:
+        _latest.clear()

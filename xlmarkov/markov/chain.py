@@ -1,0 +1,149 @@
+"""A continuous-time Markov chain with named states, and the measures asked of it."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property, lru_cache
+from typing import Self, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xlmarkov.errors import InputError, listed, suggestion
+from xlmarkov.markov.evolution import Evolution
+from xlmarkov.markov.rates import Floats, Mask, Rates, exit_rates, rate_matrix, reachable
+
+# A state, or a probability for each of several; None is the first state.
+Start: TypeAlias = str | Mapping[str, float] | None
+
+MAX_STATES = 250_000
+SMALLEST_RATE, LARGEST_RATE = 1e-250, 1e250
+_KEPT_EVOLUTIONS = 4
+
+
+class Chain:
+    """Methods that take `times` return an array of its shape; `math.inf` is the long run."""
+
+    def __init__(self, states: Sequence[str], rates: Rates) -> None:
+        self.states = tuple(states)
+        self.rates = rates
+        self._index = {state: index for index, state in enumerate(self.states)}
+        self._evolve = lru_cache(_KEPT_EVOLUTIONS)(
+            lambda start, stops: _evolve(rates, dict(start), stops)
+        )
+
+    @classmethod
+    def from_transitions(
+        cls, transitions: Iterable[tuple[str, str, float]], states: Iterable[str] = ()
+    ) -> Self:
+        """From (from, to, rate). States are `states`, then the others in order of first mention."""
+        index = {state: position for position, state in enumerate(states)}
+        sources, targets, rates = [], [], []
+        for source, target, rate in transitions:
+            if rate and not SMALLEST_RATE <= rate <= LARGEST_RATE:
+                raise InputError(
+                    f"model: the rate from {source} to {target} is {rate:g}; a rate must be 0 or "
+                    f"from {SMALLEST_RATE:g} to {LARGEST_RATE:g}"
+                )
+            sources.append(index.setdefault(source, len(index)))
+            targets.append(index.setdefault(target, len(index)))
+            rates.append(rate)
+        if not 0 < len(index) <= MAX_STATES:
+            raise InputError(f"model has {len(index):,} states; it needs from 1 to {MAX_STATES:,}")
+        return cls(list(index), rate_matrix(len(index), sources, targets, rates))
+
+    @cached_property
+    def absorbing_states(self) -> list[str]:
+        return self._named(exit_rates(self.rates) == 0)
+
+    def distribution(self, times: ArrayLike, start: Start = None) -> Floats:
+        """The probability of each state, along a new last axis."""
+        evolution, grid = self.evolution(start), _checked(times)
+        result = np.zeros((grid.size, len(self.states)))
+        result[:, evolution.reached] = evolution.at(grid.ravel())
+        return result.reshape(*grid.shape, -1)
+
+    def probability_in(
+        self, states: Iterable[str], times: ArrayLike, start: Start = None
+    ) -> Floats:
+        return _total(self.evolution(start), self._mask(states), times)
+
+    def probability_outside(
+        self, states: Iterable[str], times: ArrayLike, start: Start = None
+    ) -> Floats:
+        return _total(self.evolution(start), ~self._mask(states), times)
+
+    def unreliability(self, failed: Sequence[str], times: ArrayLike, start: Start = None) -> Floats:
+        """The probability that a failed state has been entered."""
+        return _total(self.evolution(start, failed), self._mask(failed), times)
+
+    def reliability(self, failed: Sequence[str], times: ArrayLike, start: Start = None) -> Floats:
+        return _total(self.evolution(start, failed), ~self._mask(failed), times)
+
+    def mean_time_to(self, failed: Sequence[str], start: Start = None) -> float:
+        if safe := self.never_failing_states(failed, start):
+            raise InputError(
+                f"no failed state can be reached from {listed(safe)}, so the mean time to failure "
+                "is infinite; add the missing transition or name other failed states"
+            )
+        mean = self.evolution(start, failed).mean_time_to_absorption
+        if mean == math.inf:
+            raise InputError("the mean time to failure is above 1e300; check the rates")
+        return mean
+
+    def unreachable_states(self, start: Start = None) -> list[str]:
+        unreached = np.ones(len(self.states), bool)
+        unreached[self.evolution(start).reached] = False
+        return self._named(unreached)
+
+    def never_failing_states(self, failed: Sequence[str], start: Start = None) -> list[str]:
+        """States that can be entered before a failure, and from which none can follow."""
+        evolution = self.evolution(start, failed)
+        can_fail = reachable(evolution.rates.T, self._mask(failed)[evolution.reached])
+        return [self.states[index] for index in evolution.reached[~can_fail]]
+
+    def evolution(self, start: Start = None, stops: Iterable[str] = ()) -> Evolution:
+        """The chain from `start`, with the ways out of `stops` closed."""
+        if start is None or isinstance(start, str):
+            start = {self.states[0] if start is None else start: 1.0}
+        total = math.fsum(start.values())
+        if not abs(total - 1) <= 1e-9 or min(start.values()) < 0:
+            raise InputError(
+                f"initial: the probabilities add up to {total:.12g}; "
+                "they must add up to 1, and none can be negative"
+            )
+        shares = tuple((self._position(state), share / total) for state, share in start.items())
+        return self._evolve(shares, frozenset(map(self._position, stops)))
+
+    def _position(self, state: str) -> int:
+        if state not in self._index:
+            raise InputError(f"the model has no state {state}; {suggestion(state, self.states)}")
+        return self._index[state]
+
+    def _mask(self, states: Iterable[str]) -> Mask:
+        mask = np.zeros(len(self.states), bool)
+        mask[[self._position(state) for state in states]] = True
+        return mask
+
+    def _named(self, mask: Mask) -> list[str]:
+        return [self.states[index] for index in np.flatnonzero(mask)]
+
+
+def _evolve(rates: Rates, shares: dict[int, float], stops: frozenset[int]) -> Evolution:
+    start = np.zeros(rates.shape[0])
+    start[list(shares)] = list(shares.values())
+    edges = rates.tocoo()
+    still_open = np.where(np.isin(edges.row, list(stops)), 0.0, edges.data)
+    return Evolution(rate_matrix(len(start), edges.row, edges.col, still_open), start)
+
+
+def _checked(times: ArrayLike) -> Floats:
+    grid = np.asarray(times, float)
+    if not (grid >= 0).all():
+        raise InputError("t: times cannot be negative")
+    return grid
+
+
+def _total(evolution: Evolution, states: Mask, times: ArrayLike) -> Floats:
+    grid = _checked(times)
+    totals = evolution.at(grid.ravel()) @ states[evolution.reached]
+    return np.asarray(np.minimum(totals, 1.0).reshape(grid.shape))

@@ -1,0 +1,40 @@
+"""The Δt table that engineers step by hand: P ← P + PQ·dt."""
+
+import math
+from decimal import ROUND_DOWN, Context
+
+import numpy as np
+
+from xlmarkov.errors import InputError
+from xlmarkov.markov.chain import Chain, Start
+from xlmarkov.markov.rates import Floats, exit_rates
+
+# Lets dt = 1/rate through when the division was rounded up.
+_ROUNDING = 1 + 1e-15
+
+
+def largest_safe_step(chain: Chain, start: Start = None) -> float:
+    """The largest dt in which no state loses more than it holds."""
+    fastest = chain.evolution(start).fastest_rate
+    return 1 / fastest if fastest else math.inf
+
+
+def euler_steps(chain: Chain, dt: float, steps: int, start: Start = None) -> Floats:
+    """A row of state probabilities for each step from 0 to `steps`."""
+    safe = largest_safe_step(chain, start) * _ROUNDING
+    if not 0 < dt <= safe:
+        shown = float(Context(prec=6, rounding=ROUND_DOWN).create_decimal(safe))
+        raise InputError(
+            f"dt is {dt:.15g}, which would make a probability negative; "
+            f"the largest safe dt is {shown:g}"
+        )
+    evolution = chain.evolution(start)
+    inflow = (evolution.rates.T * dt).tocsr()
+    loss = np.minimum(exit_rates(evolution.rates) * dt, 1.0)
+    table = np.zeros((steps + 1, len(chain.states)))
+    current = evolution.start
+    for row in table:
+        row[evolution.reached] = current
+        # Not current·(1 − loss): that factor's one rounding would be repeated at every step.
+        current = (current - current * loss) + inflow @ current
+    return table

@@ -1,0 +1,62 @@
+"""The rate matrix that every solver takes, and questions about its graph."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.intp]
+Mask: TypeAlias = NDArray[np.bool_]
+# A scipy.sparse.csr_array of positive rates, from row to column, with nothing on its diagonal.
+Rates: TypeAlias = Any
+
+
+def rate_matrix(size: int, sources: ArrayLike, targets: ArrayLike, values: ArrayLike) -> Rates:
+    """Repeated pairs add up; zero rates and loops on a state, which change nothing, are dropped."""
+    from scipy.sparse import csr_array
+
+    rows, columns = np.asarray(sources, np.int32), np.asarray(targets, np.int32)
+    rates = np.asarray(values, float)
+    kept = (rows != columns) & (rates > 0)
+    return csr_array((rates[kept], (rows[kept], columns[kept])), shape=(size, size))
+
+
+def exit_rates(rates: Rates) -> Floats:
+    return np.asarray(rates.sum(axis=1), float)
+
+
+def restricted(rates: Rates, states: Indices) -> Rates:
+    return rates[states][:, states]
+
+
+def reachable(rates: Rates, sources: Mask) -> Mask:
+    from scipy.sparse.csgraph import dijkstra
+
+    if not sources.any():
+        return sources
+    hops = dijkstra(rates, indices=np.flatnonzero(sources), unweighted=True, min_only=True)
+    return np.asarray(np.isfinite(hops))
+
+
+def closed_classes(rates: Rates) -> list[Indices]:
+    """The groups of states that reach one another and are never left."""
+    from scipy.sparse.csgraph import connected_components
+
+    count, labels = connected_components(rates, connection="strong")
+    edges = rates.tocoo()
+    leaving = labels[edges.row] != labels[edges.col]
+    closed = np.setdiff1d(np.arange(count), labels[edges.row[leaving]])
+    members = np.split(np.argsort(labels, kind="stable"), np.cumsum(np.bincount(labels))[:-1])
+    return [members[label] for label in closed]
+
+
+def weights_about_peak(up: Floats, down: Floats) -> Floats:
+    """Weights with w[i + 1] / w[i] = up[i] / down[i], for ratios that never rise.
+
+    They are built outward from the largest, which is 1, so none overflows and only those that are
+    negligible underflow. Binomial, Poisson and birth-death probabilities all have this form.
+    """
+    peak = np.count_nonzero(up > down)
+    below = np.cumprod((down[:peak] / up[:peak])[::-1])[::-1]
+    return np.concatenate([below, [1.0], np.cumprod(up[peak:] / down[peak:])])

@@ -1,0 +1,82 @@
+"""State probabilities over time, by uniformising one short step and squaring it.
+
+Adding the fastest exit rate to the generator's diagonal makes it non-negative, so its Taylor
+series and the squarings only add positive numbers. Each row is scaled back to a sum of 1 after
+every squaring; otherwise rounding in an entry near 1 would double each time and swamp a slow leak.
+The cost is cubic in the states and only logarithmic in the stiffness.
+"""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from xlmarkov.markov.rates import Floats, Rates, exit_rates
+
+_KEPT_BYTES = 24_000_000
+_SPARSE_FROM = 100
+
+
+class Squaring:
+    def __init__(self, rates: Rates, start: Floats) -> None:
+        from scipy.sparse import diags_array
+
+        exits = exit_rates(rates)
+        fastest = float(exits.max())
+        # The step is a power of two, so a time splits into whole steps and a rest without rounding.
+        self._step_exponent = -math.frexp(fastest)[1]
+        shifted = (rates + diags_array(fastest - exits)) * math.ldexp(1.0, self._step_exponent)
+        self._shifted = shifted.tocsr() if len(start) > _SPARSE_FROM else shifted.toarray()
+        self._start_terms = np.array(list(_taylor_terms(start, self._shifted)))
+        self._orders = np.arange(len(self._start_terms))
+        self._kept_powers: list[Floats] = []
+
+    def at(self, times: Floats) -> Floats:
+        """A row of probabilities for each finite time."""
+        steps, rests = zip(*map(self._split, times.tolist()), strict=True)
+        rows = np.power.outer(rests, self._orders) @ self._start_terms
+        for digit, power in zip(range(max(steps).bit_length()), self._powers(), strict=False):
+            due = [row for row, count in enumerate(steps) if count >> digit & 1]
+            if len(due) == len(steps):
+                rows = rows @ power
+            elif due:
+                rows[due] = rows[due] @ power
+        return _normalised(rows)
+
+    def _split(self, time: float) -> tuple[int, float]:
+        """Whole steps, in an integer because they can outnumber any float, and a part of one."""
+        top, bottom = time.as_integer_ratio()
+        top <<= max(-self._step_exponent, 0)
+        bottom <<= max(self._step_exponent, 0)
+        steps, rest = divmod(top, bottom)
+        return steps, rest / bottom
+
+    def _powers(self) -> Iterator[Floats]:
+        """The transition matrices over 1, 2, 4, … steps."""
+        if not self._kept_powers:
+            identity = np.eye(self._shifted.shape[0])
+            self._kept_powers = [_normalised(sum(_taylor_terms(identity, self._shifted)))]
+        kept = list(self._kept_powers)
+        yield from kept
+        power = kept[-1]
+        while True:
+            power = _normalised(power @ power)
+            if (len(kept) + 1) * power.nbytes <= _KEPT_BYTES:
+                kept.append(power)
+                self._kept_powers = kept
+            yield power
+
+
+def _taylor_terms(first: Floats, matrix: Any) -> Iterator[Floats]:
+    """Terms of first·exp(matrix), until each entry has converged, the farthest state's included."""
+    term, total, order = first, first.copy(), 0
+    while (term > 1e-18 * total).any():
+        yield term
+        order += 1
+        term = term @ matrix / order
+        total += term
+
+
+def _normalised(rows: Any) -> Floats:
+    return np.asarray(rows / rows.sum(axis=1, keepdims=True))

@@ -1,0 +1,41 @@
+"""State probabilities over time for chains too large for a dense matrix.
+
+The chain is watched at the ticks of a Poisson clock that is faster than any state's exit. The cost
+is one sparse product for each tick, so it grows with the fastest rate times the time.
+"""
+
+import math
+
+import numpy as np
+
+from xlmarkov.markov.rates import Floats, Rates, exit_rates, weights_about_peak
+
+# With this margin no state loses over 80% in a tick, so taking the loss away cancels no digits.
+_CLOCK_MARGIN = 1.25
+
+
+def ticks_needed(fastest_rate: float, time: float) -> float:
+    """Enough ticks that the chance of more is below the smallest double."""
+    mean = _CLOCK_MARGIN * fastest_rate * time
+    return mean + 39 * math.sqrt(mean) + 200
+
+
+def uniformised(rates: Rates, start: Floats, times: Floats) -> Floats:
+    """A row of probabilities for each finite time."""
+    exits = exit_rates(rates)
+    fastest = float(exits.max())
+    clock = _CLOCK_MARGIN * fastest
+    inflow, loss = (rates.T / clock).tocsr(), exits / clock
+    result = np.empty((len(times), len(start)))
+    now, current = 0.0, start
+    for row in np.argsort(times):
+        span = float(times[row]) - now
+        total = np.zeros(len(start))
+        counts = np.arange(1.0, ticks_needed(fastest, span))
+        for weight in weights_about_peak(np.full_like(counts, clock * span), counts):  # Poisson
+            if weight:
+                total += weight * current
+            current = current + (inflow @ current - loss * current)
+        now, current = float(times[row]), total / total.sum()
+        result[row] = current
+    return result

@@ -1,0 +1,71 @@
+"""Units that wear out: normal and Weibull lives."""
+
+import math
+
+import numpy as np
+
+# Gauss-Legendre nodes and weights on 0…1.
+_QUADRATURE = [
+    ((node + 1) / 2, weight / 2)
+    for node, weight in np.transpose(np.polynomial.legendre.leggauss(10)).tolist()
+]
+_STAND_IN_SHAPE = 3.456
+_STAND_IN_SCALE_PER_SD = 3.481
+
+
+def normal_pf(
+    t: float, mean: float, sd: float, hours_logged: float = 0.0, conditional: bool = False
+) -> float:
+    """The normal density's integral from `hours_logged` over t more.
+
+    If `conditional`, as a share of the integral from `hours_logged` on.
+    """
+    low, width = (hours_logged - mean) / sd, t / sd
+    high = math.fsum([hours_logged, t, -mean]) / sd
+    if low >= 0:
+        share = _share_of_tail(low, width)
+        return share if conditional else share * _tail(low)
+    if high <= 0:
+        area = _share_of_tail(-high, width) * _tail(-high)
+    else:
+        area = (math.erf(high / math.sqrt(2)) + math.erf(-low / math.sqrt(2))) / 2
+    return min(area / _tail(low), 1.0) if conditional else area
+
+
+def _tail(z: float) -> float:
+    return math.erfc(z / math.sqrt(2)) / 2
+
+
+def _share_of_tail(z: float, width: float) -> float:
+    """The share of the normal tail beyond z ≥ 0 that lies within `width` of z."""
+    from scipy.special import erfcx
+
+    if not width:
+        return 0.0
+    decay = width * (z + width / 2)
+    if decay > 50:
+        return 1.0
+    scaled_tail = float(erfcx(z / math.sqrt(2)))
+    if decay > 0.5:
+        return 1 - math.exp(-decay) * float(erfcx((z + width) / math.sqrt(2))) / scaled_tail
+    # The two tails are nearly equal, so the strip between them is integrated instead.
+    height = sum(w * math.exp(-x * width * (z + x * width / 2)) for x, w in _QUADRATURE)
+    return width * height * math.sqrt(2 / math.pi) / scaled_tail
+
+
+def weibull_pf(t: float, shape: float, scale: float, location: float = 0.0) -> float:
+    if t <= location:
+        return 0.0
+    try:
+        return -math.expm1(-math.pow((t - location) / scale, shape))
+    except OverflowError:
+        return 1.0
+
+
+def weibull_from_normal(
+    mean: float, sd: float, hours_logged: float = 0.0
+) -> tuple[float, float, float]:
+    """Shape, scale and location of a Weibull life that has the normal one's median and look."""
+    scale = _STAND_IN_SCALE_PER_SD * sd
+    median_offset = scale * math.pow(math.log(2), 1 / _STAND_IN_SHAPE)
+    return _STAND_IN_SHAPE, scale, mean - hours_logged - median_offset
