@@ -88,7 +88,7 @@ def find_matrix(rows: Sequence[Row], argument: str) -> Matrix | None:
             return named
         if any(as_number(cell) is not None for cell in rows[at][1]):
             break
-    bare = _bare_matrix(without_title(rows), argument)
+    bare = _bare_matrix(without_title(rows))
     if bare is None:
         _refuse_mismatched_names(without_title(rows), argument)
     return bare
@@ -132,33 +132,33 @@ def _named_matrix(rows: Sequence[Row], argument: str) -> Matrix | None:
     return Matrix(names, cells, [index + 1 for index, _ in ordered])
 
 
-def _bare_matrix(rows: Sequence[Row], argument: str) -> Matrix | None:
-    """Blank cells count as 0, so the row of an absorbing state may be blank altogether."""
+def _bare_matrix(rows: Sequence[Row]) -> Matrix | None:
+    """Blanks count as 0, so an absorbing state's line may be blank. The negative entries show
+    where the diagonal runs.
+    """
+    entries: dict[tuple[int, int], float] = {}
+    for index, cells in rows if rows and len(rows) <= len(rows[0][1]) else ():
+        for position, cell in enumerate(cells):
+            if (number := as_number(cell)) is not None:
+                entries[index, position] = number
+            elif not is_blank(cell):
+                return None
+    negative = [at for at, number in entries.items() if number < 0]
+    if not negative:
+        return None
+    shift = negative[0][0] - negative[0][1]
+    states = [state for index, position in entries for state in (index - shift, position)]
+    span = range(min(states), max(states) + 1)
+    if len(span) > len(rows[0][1]):
+        return None
+    square = [[entries.get((i + shift, j), 0.0) for j in span] for i in span]
     columns = used_columns(rows)
-    if not rows or len(rows) > len(columns):
-        return None
-    size = len(columns)
-    block = [[cells[p] for p in columns] for _, cells in rows]
-    if any(as_number(cell) is None and not is_blank(cell) for row in block for cell in row):
-        return None
-    numbers = [[as_number(cell) or 0.0 for cell in row] for row in block]
-    if min(map(min, numbers)) >= 0:
-        return None
-    # A row that is not blank has its diagonal where its negative entry is.
-    first = next(r for r, row in enumerate(numbers) if min(row) < 0)
-    top = rows[first][0] - numbers[first].index(min(numbers[first]))
-    by_index = dict(zip((index - top for index, _ in rows), numbers, strict=True))
-    if len(rows) == size:
-        top, by_index = rows[0][0], dict(enumerate(numbers))
-    square = [by_index.pop(i, [0.0] * size) for i in range(size)]
-    if by_index or (size == 3 and min(min(row[:2]) for row in numbers) >= 0):
-        # Only the third column is negative: a list with a bad rate, unless it balances.
-        off_diagonal = [
-            [0.0 if i == j else x for j, x in enumerate(r)] for i, r in enumerate(square)
-        ]
-        if by_index or not _oriented(off_diagonal, [square[i][i] for i in range(size)]):
+    if len(columns) == 3 and all(position == columns[2] for _, position in negative):
+        # Unless it balances, this is a list with a negative rate.
+        rates = [[max(number, 0.0) for number in row] for row in square]
+        if not _oriented(rates, [row[i] for i, row in enumerate(square)]):
             return None
-    return Matrix(range(1, size + 1), square, range(top + 1, top + size + 1))
+    return Matrix(range(1, len(span) + 1), square, [i + shift + 1 for i in span])
 
 
 def _refuse_mismatched_names(rows: Sequence[Row], argument: str) -> None:

@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Real
-from typing import Literal
+from typing import Literal, Self
 
 from xlmarkov.cells.values import Cell, is_blank, refuse_error, shown, trimmed
 from xlmarkov.errors import InputError
@@ -17,6 +17,17 @@ _NUMBER = re.compile(r"([+-]?)([0-9.,' \u202f’]*[0-9][.,]?)(?:[eE]([+-]?[0-9]{
 _PLAIN = re.compile(r"[0-9]*[.,]?[0-9]*")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,' \u202f’])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]*)?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3} ?%?")
+
+
+class NumberText(str):
+    """Text such as 1,250 whose file has settled what number it is, or that it cannot be told."""
+
+    number: float | None
+
+    def __new__(cls, text: str, number: float | None) -> Self:
+        settled = super().__new__(cls, text)
+        settled.number = number
+        return settled
 
 
 def ambiguous_mark(text: str) -> str | None:
@@ -50,7 +61,7 @@ def parse_number(text: str, decimal: DecimalMark | None = None) -> float | None:
 def as_number(cell: object) -> float | None:
     """The finite number in a cell, also one stored as text, or None."""
     if isinstance(cell, str):
-        return parse_number(cell)
+        return cell.number if isinstance(cell, NumberText) else parse_number(cell)
     if isinstance(cell, bool) or not isinstance(cell, float | Real | Decimal):
         return None
     try:
@@ -76,7 +87,7 @@ class Domain:
         if not self.low <= number <= self.high or (self.whole and number != round(number)):
             usable = abs(number) <= 1e300 or self.high < 1e300
             rule = self.rule if usable else "give a number no larger than 1e300"
-            raise InputError(f"{place} is {shown(cell)}; {rule}")
+            raise InputError(f"{place} is {shown(number)}; {rule}")
         return round(number) if self.whole else number + 0.0  # + 0.0 turns −0 into 0
 
     def _read(self, cell: Cell, place: str) -> float:
@@ -87,10 +98,10 @@ class Domain:
             raise InputError(f"{place} is blank; enter a number")
         if self.long_run and str(cell).strip().casefold() in _LONG_RUN:
             return math.inf
-        if isinstance(cell, str) and ambiguous_mark(cell):
+        if isinstance(cell, str) and (mark := ambiguous_mark(cell)):
             raise InputError(
                 f"{place} is {shown(cell)}, which can be read two ways; "
-                f"write {cell.replace(',', '.')} or {cell.replace(',', '')}"
+                f"write {cell.strip().replace(mark, '.')}0 or {cell.strip().replace(mark, '')}"
             )
         hint = ', or "inf" for the long run' if self.long_run else ""
         raise InputError(f"{place} is {shown(cell)}, not a number; enter a number{hint}")

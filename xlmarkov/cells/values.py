@@ -11,7 +11,8 @@ Cell: TypeAlias = float | str | bool | None
 Rows: TypeAlias = Sequence[Sequence[Cell]]
 # What a caller passes as one argument: a cell, a row or a list of rows.
 Cells: TypeAlias = Any
-Result: TypeAlias = float | str | list[list[float | str]]
+# A number, text, or a list of rows of them.
+Result: TypeAlias = float | str | list[list[Any]]
 
 MAX_RESULT_CELLS = 1_000_000
 

@@ -173,7 +173,7 @@ FAMILY.add(
     "MARKOV_CHECK",
     "Text that says OK with the model's size and any warnings, or what is wrong with it. It never "
     "gives an error value.",
-    [Argument("model", _MODEL.help, takes=Takes.WHOLE), _FAILED],
+    [Argument("model", _MODEL.help, takes=Takes.WHOLE), _FAILED, _INITIAL],
     check_model,
     Example((_SPEAKERS, 0), "OK: 3 states, 4 transitions"),
 )

@@ -14,10 +14,11 @@ _MOST_LOOKALIKES = 5
 _SPELLING_CHECKED_UP_TO = 2_000
 
 
-def check_model(cells: Cells, failed: Cells) -> str:
+def check_model(cells: Cells, failed: Cells, initial: Cells) -> str:
     try:
         model = read_model(cells)
-        return verdict(model, None if failed is None else model.failed_states(failed))
+        failed_states = None if failed is None else model.failed_states(failed)
+        return verdict(model, failed_states, model.start(initial))
     except InputError as error:
         return f"Error: {error}"
 
@@ -61,7 +62,7 @@ def _spelling_keys(state: str, slips: bool) -> list[str]:
     for word in re.finditer(r"[^\W\d_]{3,30}", state[:100]) if slips else ():
         before, letters, after = state[: word.start()], word[0], state[word.end() :]
         variants = [letters]
-        if len(letters) > 3:
+        if len(letters) > 3 and len(set(letters)) > 2:  # not a code such as UUDU
             variants += [
                 letters[:i] + letters[i + 1 :]
                 for i, letter in enumerate(letters)

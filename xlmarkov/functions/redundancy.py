@@ -123,7 +123,7 @@ FAMILY.add(
     "A table of Shape, Scale and Location for the Weibull life that stands in for a normal one.",
     [replace(argument, takes=Takes.GRID) for argument in (_MEAN, _SD, _LOGGED)],
     _weibull_table,
-    Example((100, 20, 10), [["Shape", "Scale", "Location"], [3.456, 69.62, 27.3852642]]),
+    Example((100, 20, 10), [["Shape", "Scale", "Location"], [3.456, 69.62, 27.385261475351]]),
     notes="Shape is 3.456, scale 3.481·sd, and location mean − hours_logged − "
     "scale·(ln 2)^(1/shape). Ranges give a row for each of their cells.",
 )
@@ -164,7 +164,7 @@ FAMILY.add(
 )
 FAMILY.add(
     "KOFN_MIXED_PF",
-    "The probability that fewer than k of the units work, each with its own probability of failure.",
+    "The probability that fewer than k of the units work, each with its own chance of failure.",
     [_K, replace(_Q, takes=Takes.LIST)],
     redundancy.kofn_mixed_pf,
     Example((2, 0.1, 0.2, 0.3), 0.098),
@@ -247,7 +247,7 @@ FAMILY.add(
         Argument("reliability", "The system's reliability at t, between 0 and 1.", PROBABILITY),
     ],
     redundancy.effective_mtbf,
-    Example((6, 0.9885788765), 522.336),
+    Example((6, 0.9885788765), 522.336618924062),
     notes="For the mean life use MTBF_PARALLEL, KOFN_MTTF or MARKOV_MTTF.",
 )
 FAMILY.add(

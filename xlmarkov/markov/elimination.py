@@ -55,7 +55,7 @@ def _unlinked_states(rates: Rates) -> Mask:
     links = (rates + rates.T).tocsr()
     fill = np.diff(rates.indptr).astype(float) * np.diff(rates.tocsc().indptr)
     free = (fill <= np.median(fill)) & (exit_rates(rates) > _SMALLEST_EXIT)
-    chosen = np.zeros_like(free)
+    chosen = np.zeros(len(free), bool)
     for state in np.argsort(fill, kind="stable"):
         if free[state]:
             chosen[state] = True
@@ -105,5 +105,5 @@ def _back_substituted(inflows: Floats, exits: Floats) -> Floats:
         largest = powers.max()
         fractions[state], carry = np.frexp(np.ldexp(flows, powers - largest).sum() / exits[state])
         exponents[state] = largest + carry
-    weights = np.ldexp(fractions, exponents - exponents.max())
+    weights: Floats = np.ldexp(fractions, exponents - exponents.max())
     return weights / float(weights.sum())

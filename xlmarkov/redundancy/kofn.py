@@ -50,7 +50,7 @@ def _at_least(count: int, n: int, chance: float) -> float:
 
 def _binomial(n: int, chance: float) -> Floats:
     """The probabilities of 0…n events."""
-    done = np.arange(n)
+    done = np.arange(n, dtype=np.float64)
     weights = weights_about_peak((n - done) * chance, (done + 1) * (1 - chance))
     return weights / float(weights.sum())
 
@@ -113,7 +113,7 @@ def kofn_unavail(
     check_k(k, n)
     if not rate:
         return 0.0
-    failed = np.arange(n)
+    failed = np.arange(n, dtype=np.float64)
     busy_crews = np.minimum(failed + 1, n if crews is None else crews)
     weights = weights_about_peak((n - failed) * rate, busy_crews * repair_rate)
     return min(float(weights[n - k + 1 :].sum() / weights.sum()), 1.0)

@@ -66,8 +66,10 @@ def _until_all_are_down(kinds: Counter[tuple[float, float]]) -> float:
     rounding, and it has none of the cancellation of the textbook's alternating sum.
     """
     speeds = [rate + repair for rate, repair in kinds]
-    earliest = math.log(1e-18 / max(speeds) / kinds.total())
-    latest = math.log(800 / min(speeds))
+    earliest = math.log(1e-18 / kinds.total()) - math.log(max(speeds))
+    latest = math.log(800) - math.log(min(speeds))
+    if latest > 709:
+        return math.inf
     times = np.exp(np.arange(earliest // _LOG_STEP, latest // _LOG_STEP) * _LOG_STEP)
     log_from_down, log_from_up = np.zeros_like(times), np.zeros_like(times)
     with np.errstate(over="ignore", divide="ignore"):

@@ -1,0 +1,28 @@
+"""Timing that the benchmarks share. Targets are ratios within one run."""
+
+import subprocess
+import time
+from collections.abc import Callable
+
+
+def best_seconds(work: Callable[[], object], repeats: int = 3) -> float:
+    times = []
+    for _ in range(repeats):
+        started = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - started)
+    return min(times)
+
+
+def command_seconds(*command: object, repeats: int = 3) -> float:
+    parts = [str(part) for part in command]
+    return best_seconds(
+        lambda: subprocess.run(parts, check=True, capture_output=True, timeout=600), repeats
+    )
+
+
+def report(what: str, ratio: float, target: float, at_most: bool = True) -> bool:
+    met = ratio <= target if at_most else ratio >= target
+    bound = f"at {'most' if at_most else 'least'} {target:g}"
+    print(f"{what}: {ratio:.2f} (target: {bound}) {'met' if met else 'MISSED'}", flush=True)
+    return met

@@ -1,0 +1,119 @@
+"""What the tests share: comparing, oracles in high precision, and making workbooks."""
+
+import csv
+import zipfile
+from pathlib import Path
+
+import mpmath as mp
+import pytest
+import xlsxwriter
+
+from xlmarkov.hosts.headless import recalculate
+from xlmarkov.xlsx.addresses import parse_position
+from xlmarkov.xlsx.reading import read_workbook
+
+ROOT = Path(__file__).parent.parent
+STANDBY = [["1", "2", 0.3], ["2", "3", 0.4]]
+STANDBY_PF_AT_5 = 0.5134852091161187
+
+mp.mp.dps = 60
+
+
+def close(expected, rel=1e-11):
+    """Relative error alone: pytest's default would let any number below 1e-12 pass."""
+    if isinstance(expected, list):
+        return [close(item, rel) for item in expected]
+    if expected is None or isinstance(expected, str | bool):
+        return expected
+    return pytest.approx(float(expected), rel=rel, abs=0)
+
+
+def log_uniform(rng, low, high):
+    return 10 ** rng.uniform(low, high)
+
+
+def generator(transitions, states, stops=()):
+    matrix = mp.zeros(len(states))
+    for source, target, rate in transitions:
+        if source not in stops:
+            matrix[states.index(source), states.index(target)] += rate
+            matrix[states.index(source), states.index(source)] -= rate
+    return matrix
+
+
+def states_of(transitions):
+    return list(dict.fromkeys(name for row in transitions for name in row[:2]))
+
+
+def exact_distribution(transitions, t, stops=(), digits=200):
+    """From the first state, by mpmath's matrix exponential."""
+    states = states_of(transitions)
+    with mp.workdps(digits):
+        result = mp.expm(generator(transitions, states, stops) * t)
+        return {state: result[0, at] for at, state in enumerate(states)}
+
+
+def exact_mttf(transitions, failed):
+    states = states_of(transitions)
+    kept = [at for at, state in enumerate(states) if state not in failed]
+    with mp.workdps(300):
+        full = generator(transitions, states)
+        inner = mp.matrix([[-full[i, j] for j in kept] for i in kept])
+        return mp.lu_solve(inner, mp.ones(len(kept), 1))[0]
+
+
+def write_book(path, sheets, names=None, finish=None):
+    """`sheets` maps names to {address: content}; a list of rows is written from its address."""
+    with xlsxwriter.Workbook(path, {"strings_to_urls": False}) as book:
+        for name, cells in sheets.items():
+            sheet = book.add_worksheet(name)
+            for address, content in cells.items():
+                if ":" in address:
+                    write = (
+                        sheet.write_array_formula
+                        if content[0] == "{"
+                        else sheet.write_dynamic_array_formula
+                    )
+                    write(address, content, None, 777)
+                    continue
+                row, column = parse_position(address)
+                for down, values in enumerate(
+                    content if isinstance(content, list) else [[content]]
+                ):
+                    sheet.write_row(row - 1 + down, column - 1, values)
+        for name, text in (names or {}).items():
+            book.define_name(name, text)
+        if finish:
+            finish(book)
+    return path
+
+
+def edit_part(path, part, change):
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    before = parts.get(part, b"").decode()
+    after = change(before)
+    assert after != before
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in (parts | {part: after}).items():
+            archive.writestr(name, content)
+
+
+class Calculated:
+    """A recalculated workbook, indexed by "A1" on the first sheet or "Sheet!A1"."""
+
+    def __init__(self, path):
+        self.book = read_workbook(path.read_bytes(), path)
+        self.results = recalculate(self.book)
+        self.errors = [line for sheet in self.book.sheets for line in self.results.errors(sheet)]
+
+    def __getitem__(self, address):
+        sheet, _, cell = address.rpartition("!")
+        return self.results.values[sheet or self.book.sheets[0].name].cells.get(
+            parse_position(cell)
+        )
+
+
+def read_csv(path, delimiter=","):
+    with open(path, newline="", encoding="utf-8-sig") as file:
+        return list(csv.reader(file, delimiter=delimiter))

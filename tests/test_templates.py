@@ -1,0 +1,137 @@
+import io
+import re
+import zipfile
+from pathlib import Path
+
+import openpyxl
+import pytest
+from support import ROOT, Calculated, close, read_csv
+
+from xlmarkov.templates import TEMPLATES, build
+
+every_template = pytest.mark.parametrize("name", TEMPLATES)
+VALUE = re.compile(r"(?<=v>)(-?[0-9][0-9.E+-]*)(?=</)")
+
+
+def path_of(name):
+    return ROOT / "workbooks" / f"{name}.xlsx"
+
+
+@every_template
+def test_the_committed_file_is_current(name):
+    """To update: python -m xlmarkov.templates workbooks. Last digits may vary by processor."""
+    with (
+        zipfile.ZipFile(io.BytesIO(build(name))) as built,
+        zipfile.ZipFile(path_of(name)) as committed,
+    ):
+        assert built.namelist() == committed.namelist()
+        for part in built.namelist():
+            new, old = (VALUE.split(archive.read(part).decode()) for archive in (built, committed))
+            assert new[::2] == old[::2], part
+            assert list(map(float, new[1::2])) == pytest.approx(
+                list(map(float, old[1::2])), rel=1e-9, abs=1e-14
+            )
+
+
+@every_template
+def test_it_is_clean_and_ready_to_read(name):
+    assert not Calculated(path_of(name)).errors
+    book, cached = (openpyxl.load_workbook(path_of(name), data_only=flag) for flag in (False, True))
+    assert any(sheet._charts for sheet in book)
+    for sheet in book:
+        assert sheet["A1"].font.bold
+        assert sheet.sheet_properties.pageSetUpPr.fitToPage
+        validated = sheet.data_validations.dataValidation
+        for cell in (cell for row in sheet for cell in row):
+            if cell.fill.fgColor.rgb == "FFFFF8DC":
+                assert any(cell.coordinate in rule for rule in validated)
+            if cell.data_type == "f" and '""' not in cell.value:
+                assert cached[sheet.title][cell.coordinate].value is not None
+
+
+def exported(run, name, *settings):
+    """Rows of every sheet, by sheet and first cell."""
+    options = [part for setting in settings for part in ("--set", setting)]
+    result = run("calc", path_of(name), "--csv", "out", *options)
+    rows = {
+        (path.stem, row[0]): row[1:] for path in Path("out").iterdir() for row in read_csv(path)
+    }
+    return result.code, rows
+
+
+def numbers(cells):
+    return [float(cell) for cell in cells]
+
+
+def test_the_textbook_delta_t_tables(run):
+    _, rows = exported(run, "standby_delta_t")
+    assert numbers(rows["Standby", "2"][:5]) == close([1, 0.7225, 0.2475, 0.03, 1])
+    assert numbers(rows["Standby", "11"][1:4]) == close(
+        [0.167343244, 0.244331693, 0.588325063], 1e-8
+    )
+    assert numbers(rows["Longer step", "20"][1:4]) == close(
+        [0.000797923, 0.002284083, 0.996917994], 1e-6
+    )
+    assert float(rows["Standby", "10"][5]) == close(0.5134852091161187)
+
+
+def test_the_delta_t_inputs(run):
+    _, rows = exported(run, "standby_delta_t", "dt=0.1", "rate_a=1", "rate_b=1")
+    assert numbers(rows["Standby", "2"][:4]) == close([0.2, 0.81, 0.18, 0.01])
+    assert "at most 2.5" in exported(run, "standby_delta_t", "dt=3")[1]["Standby", "Step check"][0]
+
+
+def test_a_model_typed_into_spare_rows(run):
+    book = openpyxl.load_workbook(path_of("markov_model"))
+    header = int(re.search(r"\$(\d+):", book.defined_names["model"].value)[1])
+    shuttle = [
+        ("both", "one", 0.002),
+        ("one", "both", 0.05),
+        ("one", "lost", 0.0011),
+        ("both", "lost", 0.0001),
+    ]
+    cleared = [f"Model!{column}{header + row}=" for row in range(1, 5) for column in "ABC"]
+    typed = [
+        f"Model!{column}{header + 10 * row}={value}"
+        for row, transition in enumerate(shuttle, 1)
+        for column, value in zip("ABC", transition, strict=True)
+    ]
+    code, rows = exported(
+        run, "markov_model", *cleared, *typed, "failed=", "initial=", "mission_time=1000"
+    )
+    assert code == 0
+    assert rows["Model", "Check"][0] == "OK: 3 states, 4 transitions"
+    assert float(rows["Over time", "1000"][0]) == close(0.87192707509652)
+    assert rows["States", "lost"][1] == "1"
+
+
+def test_a_mistyped_state_gives_errors_and_says_why(run):
+    code, rows = exported(run, "markov_model", "failed=Both dwn")
+    assert code == 1
+    assert "did you mean Both down" in rows["Model", "Check"][0]
+    assert rows["Model", "MTTF"][0] == "#VALUE!"
+
+
+def test_the_redundancy_examples(run):
+    _, rows = exported(run, "redundancy", "standby_time=500")
+    for place, expected in {
+        ("k of n", "Reliability"): 0.9963,
+        ("k of n", "Probability of failure"): 0.0037,
+        ("Standby", "500"): 0.17182740150720105,
+        ("Required order", "Probability, exact"): 0.011007295784445736,
+        ("MTBF", "k must work, with repair"): 36907.932011331,
+        ("MTBF", "Reliability Toolkit's approximation"): 36898.016997167,
+        ("Wear-out", "Conditional"): 0.8566065013011934,
+        ("Wear-out", "Printed integral"): 0.13590512198327784,
+    }.items():
+        assert float(rows[place][0]) == close(expected)
+
+
+def test_new_lists_copies_and_never_replaces(run):
+    assert all(name in run("new").out for name in TEMPLATES)
+    assert run("new", "Markov-Model").code == 0
+    assert not Calculated(Path("markov_model.xlsx")).errors
+    Path("mine.xlsx").write_text("my work")
+    assert run("new", "redundancy", "mine").code == 2
+    assert Path("mine.xlsx").read_text() == "my work"
+    assert "did you mean redundancy" in run("new", "redundant").err

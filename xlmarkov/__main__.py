@@ -1,0 +1,3 @@
+from xlmarkov.cli import main
+
+main()

@@ -1,0 +1,51 @@
+"""The xlmarkov command."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from xlmarkov.cli.calc import calc
+from xlmarkov.cli.new import new
+from xlmarkov.cli.output import report
+from xlmarkov.cli.solve import solve
+from xlmarkov.errors import InputError
+from xlmarkov.version import __version__
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+for command in (calc, solve, new):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"xlmarkov {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version.", callback=_show_version)
+    ] = False,
+) -> None:
+    """Reliability and Markov formulas for spreadsheets."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows code page has no λ or Δ
+    try:
+        app(arguments, prog_name="xlmarkov")
+    except InputError as error:
+        report(f"xlmarkov: {error}")
+        sys.exit(2)
+    except MemoryError:
+        report("xlmarkov: out of memory; close other programs or split the work")
+        sys.exit(2)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)

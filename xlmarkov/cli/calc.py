@@ -1,0 +1,79 @@
+"""xlmarkov calc"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from xlmarkov.cli.output import DecimalComma, Semicolon, print_table, printable, report
+from xlmarkov.errors import InputError
+from xlmarkov.files.access import read_bytes, replace_files
+from xlmarkov.files.csv_writing import CsvStyle, csv_bytes, csv_file_names
+
+
+def calc(
+    book: Annotated[Path, typer.Argument(metavar="BOOK", help="An .xlsx or .xlsm workbook.")],
+    csv: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write each sheet as DIR/<sheet>.csv.")
+    ] = None,
+    sheet: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME", help="Write, print and check only this sheet. Repeatable."),
+    ] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set", metavar="NAME=VALUE", help="Change a named cell or Sheet!A1. Repeatable."
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="COPY.xlsx", help="Save a copy with the new values.")
+    ] = None,
+    semicolon: Semicolon = False,
+    decimal_comma: DecimalComma = False,
+) -> None:
+    """Recalculate a workbook, and print it, export it to CSV or save a copy.
+
+    Exits with 0 when clean, 1 when cells hold errors, and 2 when nothing could be done.
+    """
+    from xlmarkov.hosts.headless import recalculate, set_value
+    from xlmarkov.xlsx.reading import read_workbook
+
+    workbook = read_workbook(read_bytes(book), book)
+    if out:
+        _check_copy_name(book, out)
+    chosen = list({s.name: s for s in map(workbook.sheet, sheet or ())}.values()) or workbook.sheets
+    for setting in settings or ():
+        target, equals, text = setting.partition("=")
+        try:
+            if not equals:
+                raise InputError("write it as NAME=VALUE or Sheet!A1=VALUE")
+            set_value(workbook, target, text)
+        except InputError as error:
+            raise InputError(f"--set {setting}: {error}") from None
+    results = recalculate(workbook)
+
+    files = {out: results.saved_copy()} if out else {}
+    if csv:
+        names = csv_file_names(each.name for each in workbook.sheets)
+        style = CsvStyle(semicolon, decimal_comma)
+        files |= {csv / names[each.name]: csv_bytes(results.rows(each), style) for each in chosen}
+    replace_files(files, inputs=[book])
+    for path in files:
+        print(printable(f"Wrote {path}"))
+    for each in () if files else chosen:
+        print(printable(f"== {each.name} =="))
+        print_table(results.rows(each))
+
+    errors = [line for each in chosen for line in results.errors(each)]
+    for line in errors:
+        report(line)
+    if errors:
+        raise typer.Exit(1)
+
+
+def _check_copy_name(book: Path, out: Path) -> None:
+    """Excel will not open a file whose ending does not match what is in it."""
+    ending = book.suffix.lower()
+    if ending.startswith(".xl") and out.suffix.lower() != ending:
+        raise InputError(f"--out {out}: a copy of this workbook must end in {ending}")

@@ -1,0 +1,47 @@
+"""What the commands share: printing, and the options for CSV."""
+
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from itertools import zip_longest
+from typing import Annotated
+
+import typer
+
+from xlmarkov.cells.values import Cell, shown
+from xlmarkov.files.csv_writing import cell_text
+
+Semicolon = Annotated[bool, typer.Option("--semicolon", help="Separate CSV fields with ; .")]
+DecimalComma = Annotated[
+    bool, typer.Option("--decimal-comma", help="Write 0,5 in CSV. Implies --semicolon.")
+]
+
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+_WIDEST_COLUMN = 40
+
+
+def printable(text: str) -> str:
+    """On one line, and with nothing in it that a terminal would obey."""
+    return _CONTROL.sub(" ", text)
+
+
+def report(line: str) -> None:
+    print(printable(line), file=sys.stderr)
+
+
+def print_table(rows: Iterable[Sequence[Cell]]) -> None:
+    """As on a sheet: numbers have 15 digits, and a row's last text runs on without widening its column."""
+    table: list[list[str]] = []
+    for row in rows:
+        texts = [
+            shown(cell) if isinstance(cell, float) else printable(cell_text(cell)) for cell in row
+        ]
+        while texts and not texts[-1]:
+            texts.pop()
+        if texts or (table and table[-1]):
+            table.append(texts)
+    columns = zip_longest(*(texts[:-1] for texts in table), fillvalue="")
+    widths = [min(max(map(len, column)), _WIDEST_COLUMN) for column in columns]
+    for texts in table:
+        padded = (text.ljust(width) for text, width in zip(texts, [*widths, 0], strict=False))
+        print("  ".join(padded).rstrip())

@@ -1,0 +1,1 @@
+"""CSV in and out, and writing files safely."""

@@ -1,0 +1,299 @@
+"""The look that all templates share, as a page that is written from the top down."""
+
+import io
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import xlsxwriter
+
+from xlmarkov.cells.values import Cell
+from xlmarkov.templates.rules import TEXT, Rule
+from xlmarkov.xlsx.addresses import Area, column_letters, quoted_sheet
+
+# Raise this, and add a migration, if a saved template can ever be misread by a later release.
+FORMAT_VERSION = 1
+
+GENERAL = "General"
+PROBABILITY = "[=0]0;[<0.001]0.00000E+00;0.000000000"
+SCIENTIFIC = "0.000E+00"
+RATE = "[=0]0;[<0.0001]0.000E+00;General"
+TIME = "[>=1000000000]0.00000E+00;[<0.1]0.00000E+00;#,##0.00"
+PERCENT = "0.00%"
+
+_NAVY, _GREY, _RULE, _RED = "#1F3864", "#595959", "#D0D7E2", "#C00000"
+_SERIES_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#595959")
+_INPUT = {"bg_color": "#FFF8DC", "font_color": "#0000C0", "border": 1, "border_color": "#D9C98A"}
+_CALCULATED = {"bottom": 1, "bottom_color": _RULE}
+_HEADER = {"bold": True, "font_color": "white", "bg_color": _NAVY, "text_wrap": True}
+_LEGEND = "Yellow cells are inputs; their names are in [brackets]. The rest is calculated."
+_LAST_NAMED_ROW = 1_000
+_ROW_POINTS = 15
+_CHART_WIDTH, _CHART_ROWS = 540, 16
+# Excel recalculates on opening a file from an older engine, which without the add-in would wipe
+# out the stored values.
+_CURRENT_CALC_ENGINE = 191029
+
+
+@dataclass(frozen=True)
+class Column:
+    """A table's column. In `formula`, {r} is the row, {above} the row above, {i} counts from 0."""
+
+    heading: str
+    formula: str = ""
+    number_format: str = PROBABILITY
+    # The first rows, where they differ from `formula`; an input column's example values.
+    first: Sequence[Cell] = ()
+    # Makes it an input column.
+    rule: Rule | None = None
+    name: str = ""
+    is_text: bool = False
+
+
+class Book:
+    def __init__(self, name: str) -> None:
+        self._buffer = io.BytesIO()
+        self.workbook = xlsxwriter.Workbook(self._buffer, {"in_memory": True})
+        self.workbook.set_properties(
+            {"title": f"xlmarkov {name}", "created": datetime(2026, 12, 21)}
+        )
+        self.workbook.set_custom_property("xlmarkov template", name)
+        self.workbook.set_custom_property("xlmarkov format", FORMAT_VERSION)
+        self.workbook.set_calc_mode("auto", _CURRENT_CALC_ENGINE)
+        self.workbook.calc_on_load = False
+        self._formats: dict[str, Any] = {}
+
+    def format(self, *layers: Mapping[str, Any], **more: Any) -> Any:
+        merged = {"valign": "vcenter"} | {
+            k: v for layer in (*layers, more) for k, v in layer.items()
+        }
+        key = repr(sorted(merged.items()))
+        if key not in self._formats:
+            self._formats[key] = self.workbook.add_format(merged)
+        return self._formats[key]
+
+    def finished(self) -> bytes:
+        self.workbook.close()
+        return self._buffer.getvalue()
+
+
+class Page:
+    """A sheet: labels, values and notes in its first columns, and charts down the right."""
+
+    def __init__(
+        self,
+        book: Book,
+        name: str,
+        title: str,
+        answers: str,
+        widths: Sequence[float],
+        has_inputs: bool = True,
+    ) -> None:
+        self.book, self.name, self._widths = book, name, widths
+        self.sheet = sheet = book.workbook.add_worksheet(name)
+        self._chart_row = 4 + has_inputs
+        sheet.hide_gridlines(2)
+        for column, width in enumerate([*widths, 2]):
+            sheet.set_column(column, column, width)
+        sheet.set_paper(9)
+        sheet.fit_to_pages(1, 0)
+        sheet.set_margins(0.5, 0.5, 0.5, 0.7)
+        sheet.set_footer("&L&8&F: &A&R&8Page &P of &N")
+        sheet.set_row(0, 28)
+        sheet.write_string(0, 0, title, book.format(bold=True, font_size=16, font_color=_NAVY))
+        self.row = 2
+        self.note(answers, italic=False)
+        if has_inputs:
+            self.note(_LEGEND)
+
+    def section(self, heading: str) -> None:
+        self.row += 1
+        style = self.book.format(
+            bold=True, font_color=_NAVY, font_size=12, bottom=2, bottom_color=_NAVY
+        )
+        self.sheet.write_row(self.row - 1, 0, [heading] + [None] * (len(self._widths) - 1), style)
+        self.row += 1
+
+    def note(self, text: str, italic: bool = True) -> None:
+        self._across(0, text, self.book.format(italic=italic, font_color=_GREY, text_wrap=True))
+        self.row += 1
+
+    def input(
+        self,
+        label: str,
+        name: str,
+        value: Cell,
+        unit: str,
+        rule: Rule,
+        number_format: str = GENERAL,
+    ) -> None:
+        style = self._value_style(_INPUT, "@" if rule is TEXT else number_format)
+        self.sheet.write(self.row - 1, 1, value, style)
+        self.sheet.data_validation(self.row - 1, 1, self.row - 1, 1, dict(rule))
+        self._finish_line(label, name, f"{unit}  [{name}]".strip())
+
+    def result(
+        self,
+        label: str,
+        formula: str,
+        note: str = "",
+        number_format: str = PROBABILITY,
+        name: str = "",
+    ) -> None:
+        style = self._value_style({**_CALCULATED, "bold": True}, number_format)
+        self.sheet.write_formula(self.row - 1, 1, formula, style)
+        self._finish_line(label, name, note)
+
+    def status(self, label: str, formula: str, lines: int = 1) -> None:
+        """Text that turns red unless it starts with OK and has no warning."""
+        cell = f"$B${self.row}"
+        self._across(1, formula, self.book.format(font_color="#1E6B34", text_wrap=True), lines)
+        bad = f'=OR(LEFT({cell},2)<>"OK",ISNUMBER(SEARCH("Warning",{cell})))'
+        self.highlight(Area.at((self.row, 2)), bad)
+        self._finish_line(label, "", "")
+
+    def highlight(self, area: Area, condition: str) -> None:
+        style = self.book.workbook.add_format({"font_color": _RED, "bg_color": "#FDE9E7"})
+        self.sheet.conditional_format(
+            area.a1(), {"type": "formula", "criteria": condition, "format": style}
+        )
+
+    def table(self, columns: Sequence[Column], count: int, name: str = "") -> "Table":
+        """`name` runs from the header to far below, so that no added row is left out in silence."""
+        table = Table(self, columns, self.row + 1, count)
+        lines = max(
+            _lines(c.heading, width) for c, width in zip(columns, self._widths, strict=False)
+        )
+        self.sheet.set_row(self.row - 1, _ROW_POINTS * lines + 4)
+        for at, column in enumerate(columns):
+            align = {"align": "left" if column.is_text else "right"}
+            if column.is_text and at:
+                align |= {"indent": "1"}
+            self.sheet.write_string(
+                self.row - 1, at, column.heading, self.book.format(_HEADER, align)
+            )
+            style = self.book.format(
+                _INPUT if column.rule else _CALCULATED, align, num_format=column.number_format
+            )
+            for i in range(count):
+                row = table.first_row + i
+                content = column.first[i] if i < len(column.first) else column.formula or None
+                if isinstance(content, str) and content.startswith("="):
+                    content = content.format(r=row, above=row - 1, i=i)
+                self.sheet.write(row - 1, at, content, style)
+            area = table.area(at)
+            if column.rule:
+                self.sheet.data_validation(area.a1(), dict(column.rule))
+            if column.name:
+                self._define(column.name, area)
+        if name:
+            self._define(name, Area(self.row, 1, _LAST_NAMED_ROW, len(columns)))
+        self.row += count + 1
+        return table
+
+    def add_chart(self, chart: Any) -> None:
+        chart.set_size({"width": _CHART_WIDTH, "height": _CHART_ROWS * 20})
+        self.sheet.insert_chart(
+            self._chart_row - 1, len(self._widths) + 1, chart, {"object_position": 2}
+        )
+        self.sheet.set_landscape()
+        self._chart_row += _CHART_ROWS + 1
+
+    def _value_style(self, look: Mapping[str, Any], number_format: str) -> Any:
+        return self.book.format(look, num_format=number_format, align="right", shrink=True)
+
+    def _finish_line(self, label: str, name: str, note: str) -> None:
+        self.sheet.write_string(self.row - 1, 0, label, self.book.format())
+        if note:
+            self._across(2, note, self.book.format(font_color=_GREY, indent=1, text_wrap=True))
+        if name:
+            self._define(name, Area.at((self.row, 2)))
+        self.row += 1
+
+    def _across(self, first: int, content: str, style: Any, lines: int = 0) -> None:
+        """Merged cells do not grow to fit their text, so the height is worked out here."""
+        row, last = self.row - 1, len(self._widths) - 1
+        if first < last:
+            self.sheet.merge_range(row, first, row, last, "", style)
+        self.sheet.write(row, first, content, style)
+        lines = lines or _lines(content, sum(self._widths[first:]))
+        self.sheet.set_row(row, _ROW_POINTS * lines + 1)
+
+    def _define(self, name: str, area: Area) -> None:
+        self.book.workbook.define_name(name, f"={quoted_sheet(self.name)}!{area.a1('$')}")
+
+
+def _lines(text: str, width: float) -> int:
+    return math.ceil(len(text) / width) or 1
+
+
+@dataclass(frozen=True)
+class Table:
+    page: Page
+    columns: Sequence[Column]
+    first_row: int
+    count: int
+
+    def area(self, column: int, skip: int = 0) -> Area:
+        return Area.at((self.first_row + skip, column + 1), self.count - skip)
+
+    def cells(self, column: int, skip: int = 0) -> str:
+        return f"{quoted_sheet(self.page.name)}!{self.area(column, skip).a1('$')}"
+
+    def chart(
+        self,
+        title: str,
+        series: Sequence[int],
+        y_title: str = "Probability",
+        x: int = 0,
+        logarithmic: str = "",
+        bars: bool = False,
+        dashed: Sequence[int] = (),
+        up_to_one: bool = False,
+    ) -> None:
+        """Plots columns against column `x`. `logarithmic` names axes: "x", "y" or "xy"."""
+        kind = {"type": "column"} if bars else {"type": "scatter", "subtype": "straight"}
+        chart = self.page.book.workbook.add_chart(kind)
+        skip = int("y" in logarithmic)  # a curve starts at 0, which a logarithmic axis lacks
+        for column, colour in zip(series, _SERIES_COLOURS, strict=False):
+            line = {
+                "color": colour,
+                "width": 2,
+                "dash_type": "dash" if column in dashed else "solid",
+            }
+            heading = f"${column_letters(column + 1)}${self.first_row - 1}"
+            chart.add_series(
+                {
+                    "name": f"={quoted_sheet(self.page.name)}!{heading}",
+                    "categories": f"={self.cells(x, skip)}",
+                    "values": f"={self.cells(column, skip)}",
+                    **({"fill": {"color": colour}, "gap": 40} if bars else {"line": line}),
+                }
+            )
+        chart.set_title({"name": title, "name_font": {"size": 12, "color": _NAVY}})
+        chart.set_x_axis(_axis(self.columns[x].heading, "x" in logarithmic, GENERAL, grid=not bars))
+        y_axis = _axis(y_title, "y" in logarithmic, "0E+00" if skip else GENERAL, grid=True)
+        chart.set_y_axis(y_axis | ({"max": 1} if up_to_one else {}))
+        chart.set_legend({"position": "bottom"} if len(series) > 1 else {"none": True})
+        chart.set_chartarea({"border": {"color": _RULE}})
+        self.page.add_chart(chart)
+
+
+def _axis(title: str, logarithmic: bool, number_format: str, grid: bool) -> dict[str, Any]:
+    return {
+        "name": title,
+        "name_font": {"bold": False, "color": _GREY},
+        "num_format": number_format,
+        "major_gridlines": {"visible": grid, "line": {"color": "#E6E9EF"}},
+        "line": {"color": _RULE},
+        "label_position": "low",
+        "crossing": "min",
+        **({"log_base": 10} if logarithmic else {}),
+    }
+
+
+def time_column(end: str, intervals: int, heading: str = "t (hours)") -> Column:
+    """Evenly spaced times from 0 to `end`."""
+    return Column(heading, f"={end}*{{i}}/{intervals}", GENERAL)

@@ -1,0 +1,30 @@
+"""What an input cell accepts, as XlsxWriter's data validation options."""
+
+from typing import Any, TypeAlias
+
+Rule: TypeAlias = dict[str, Any]
+
+
+def _rule(message: str, **options: Any) -> Rule:
+    return {"error_title": "Check this input", "error_message": message, **options}
+
+
+def whole_number(low: int, high: int) -> Rule:
+    message = f"Enter a whole number from {low:,} to {high:,}."
+    return _rule(message, validate="integer", criteria="between", minimum=low, maximum=high)
+
+
+def one_of(*choices: str) -> Rule:
+    return _rule("Choose from the list.", validate="list", source=list(choices))
+
+
+NOT_NEGATIVE = _rule("Enter a number, 0 or more.", validate="decimal", criteria=">=", value=0)
+POSITIVE = _rule("Enter a number above 0.", validate="decimal", criteria=">", value=0)
+PROBABILITY = _rule(
+    "Enter a probability from 0 to 1: 90% is 0.9.",
+    validate="decimal",
+    criteria="between",
+    minimum=0,
+    maximum=1,
+)
+TEXT = _rule("Enter up to 250 characters.", validate="length", criteria="<=", value=250)
