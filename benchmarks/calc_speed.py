@@ -3,12 +3,15 @@
 python benchmarks/calc_speed.py
 """
 
+import compileall
 import sys
 import tempfile
 from pathlib import Path
 
 import openpyxl
 from timing import command_seconds, report
+
+import xlmarkov
 
 CELLS = 10_000
 OURS = [
@@ -43,6 +46,7 @@ def main(folder: Path) -> bool:
         path = workbook(folder / f"ours{cells}.xlsx", OURS, cells)
         return command_seconds(sys.executable, "-m", "xlmarkov", "calc", path, "--csv", folder)
 
+    compileall.compile_dir(Path(xlmarkov.__file__).parent, quiet=1)  # as installing does
     office = command_seconds(
         *("soffice", f"-env:UserInstallation={(folder / 'profile').as_uri()}", "--headless"),
         *("--convert-to", "csv", "--outdir", folder),

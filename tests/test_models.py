@@ -23,6 +23,7 @@ FORMS = {
     "synonyms": [["Source", "Destination", "λ [per h]"], *STANDBY],
     "a column of sources": [["From", "To", "Rate", "Source"], [1, 2, 0.3, "field"], [2, 3, 0.4, _]],
     "parameters above": [["a", 0.3, _], ["From", "To", "Failure rate"], *STANDBY],
+    "a row of units": [["From", "To", "Rate"], [_, "-", "(1/h)"], *STANDBY],
     "header repeated": [["From", "To", "Rate"], STANDBY[0], ["From", "To", "Rate"], STANDBY[1]],
     "repeats, a zero and a loop": [[1, 2, 0.1], [2, 3, 0.4], [1, 2, 0.2], [3, 1, 0], [2, 2, 5]],
     "case and spaces": [["Up", "ONE ", 0.3], ["\xa0one", "down", 0.4]],

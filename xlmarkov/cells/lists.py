@@ -17,7 +17,8 @@ def read_list(arguments: Sequence[Cells], name: str, domain: Domain) -> list[flo
     """Blanks and a heading are skipped. Other text is refused, where SUM would skip it."""
     numbers = []
     for position, cells in enumerate(arguments, 1):
-        filled = _entries(cells, name if len(arguments) == 1 else f"{name} {position}")
+        argument = name if len(arguments) == 1 else f"{name} {position}"
+        filled = [(argument, cells)] if type(cells) is float else _entries(cells, argument)
         numbers += [domain(cell, place) for place, cell in filled]
     if not numbers:
         raise InputError(f"{name} is blank; give at least one number")

@@ -13,6 +13,8 @@ from xlmarkov.errors import InputError
 DecimalMark = Literal[".", ","]
 
 _LONG_RUN = {"inf", "+inf", "infinity", "∞", "steady"}
+# The minus sign, and the full-width characters of East Asian keyboards.
+_TO_ASCII = {ord("−"): ord("-")} | {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _NUMBER = re.compile(r"([+-]?)([0-9.,' \u202f’]*[0-9][.,]?)(?:[eE]([+-]?[0-9]{1,4}))? ?(%?)")
 _PLAIN = re.compile(r"[0-9]*[.,]?[0-9]*")
 _GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,' \u202f’])[0-9]{3}(?:\1[0-9]{3})*(?:(?!\1)[.,][0-9]*)?")
@@ -42,11 +44,12 @@ def parse_number(text: str, decimal: DecimalMark | None = None) -> float | None:
     `decimal` settles forms such as 1,250. Without it a lone point is a decimal point, and 1,250 is
     not read.
     """
-    match = _NUMBER.fullmatch(trimmed(text).replace("−", "-")) if len(text) < 400 else None
+    text = trimmed(text) if text.isascii() else trimmed(text).translate(_TO_ASCII)
+    match = _NUMBER.fullmatch(text) if len(text) < 400 else None
     if not match:
         return None
     sign, digits, exponent, percent = match.groups()
-    mark = ambiguous_mark(text.replace("−", "-"))
+    mark = ambiguous_mark(text)
     if mark == "," and decimal is None:
         return None
     if (mark and decimal and mark != decimal) or not _PLAIN.fullmatch(digits):

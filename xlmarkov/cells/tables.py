@@ -15,6 +15,7 @@ Row: TypeAlias = tuple[int, Sequence[Cell]]
 
 _HEADER_WITHIN = 50
 _UNIT = re.compile(r"\(.*?\)|\[.*?\]|\b(per|in)\b.*|(1 ?)?/.*")
+_UNIT_ALONE = re.compile(r"-|[(\[]?((1 ?)?/ ?|per )[^\W\d]+[)\]]?|[(\[]([^\W\d]+|-)[)\]]")
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,8 @@ def read_table(rows: Sequence[Row], columns: Sequence[Column], argument: str) ->
                 f"{rows[at][0] + 1}; move the header to the top, or leave that row out of the range"
             )
     headings = picked[at][1]
+    if at + 1 < len(picked) and all(map(_is_unit, picked[at + 1][1])):
+        at += 1
     return [
         (index, cells)
         for index, cells in picked[at + 1 :]
@@ -94,6 +97,11 @@ def _fitting_headings(cells: Sequence[Cell], columns: Sequence[Column]) -> list[
         ranks = {p: rank for p in words if (rank := column.rank(words[p])) is not None}
         fits.append([p for p, rank in ranks.items() if rank == min(ranks.values())])
     return fits
+
+
+def _is_unit(cell: Cell) -> bool:
+    """As in a row of units under the header: blank, (1/h) or per hour."""
+    return is_blank(cell) or (isinstance(cell, str) and bool(_UNIT_ALONE.fullmatch(cell.strip())))
 
 
 def _is_record(cells: Sequence[Cell], columns: Sequence[Column]) -> bool:

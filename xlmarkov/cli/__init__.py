@@ -1,5 +1,6 @@
 """The xlmarkov command."""
 
+import gc
 import io
 import os
 import sys
@@ -38,6 +39,8 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page has no λ or Δ
+    # A workbook is very many small objects that all stay; scanning them often only costs time.
+    gc.set_threshold(200_000)
     try:
         app(arguments, prog_name="xlmarkov")
     except InputError as error:

@@ -30,7 +30,7 @@ def report(line: str) -> None:
 
 
 def print_table(rows: Iterable[Sequence[Cell]]) -> None:
-    """As on a sheet: numbers have 15 digits, and a row's last text runs on without widening its column."""
+    """As on a sheet: numbers have 15 digits, and a row's last text runs on past its column."""
     table: list[list[str]] = []
     for row in rows:
         texts = [

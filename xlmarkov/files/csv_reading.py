@@ -60,6 +60,11 @@ def _decoded(content: bytes, path: Path, encoding: str | None) -> str:
 
 def _legacy_text(content: bytes, path: Path) -> str:
     """A code page is only guessed where names in Latin letters make it the Western one."""
+    as_utf8 = content.decode(errors="replace")
+    damaged = as_utf8.count("\ufffd")
+    if len(re.findall(r"[^\x00-\x7f]", as_utf8)) > 3 * damaged:
+        line = as_utf8.count("\n", 0, as_utf8.index("\ufffd")) + 1
+        raise InputError(f"{path}, line {line}: a character is not valid UTF-8; type it again")
     text = content.decode("cp1252", errors="replace")
     foreign = re.search(r"[^\x00-\x7f]{3}|[\ufffd\x00]|\w[¹³£¥]\w", text)
     if foreign:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from xlmarkov.cells.grids import Grid, broadcast, read_grid, unwrapped
@@ -13,6 +13,8 @@ from xlmarkov.cells.numbers import Domain
 from xlmarkov.cells.values import Cell, Cells, Result, is_all_blank, is_blank, single_cell
 from xlmarkov.errors import InputError, counted
 from xlmarkov.functions import refusals
+
+_PLAIN_CELLS = (float, int, str, bool, type(None))
 
 
 class Takes(Enum):
@@ -72,6 +74,10 @@ class Formula:
     notes: str = ""
     volatile: bool = False
 
+    @cached_property
+    def repeats(self) -> bool:
+        return any(argument.repeats for argument in self.arguments)
+
     @property
     def usage(self) -> str:
         return f"{self.name}({', '.join(argument.usage for argument in self.arguments)})"
@@ -85,7 +91,7 @@ class Formula:
             raise
 
     def _evaluate(self, given: Sequence[Cells]) -> Result:
-        if len(given) > len(self.arguments) and not any(a.repeats for a in self.arguments):
+        if len(given) > len(self.arguments) and not self.repeats:
             raise InputError(f"{counted(len(given), 'argument')} given; the form is {self.usage}")
         values: dict[str, Any] = {}
         grids: dict[str, Grid] = {}
@@ -94,7 +100,9 @@ class Formula:
             cells = given[position] if position < len(given) else None
             if position >= len(given) and not argument.optional:
                 raise InputError(f"{name} is missing; the form is {self.usage}")
-            if takes is Takes.LIST:
+            if takes is Takes.EACH and type(cells) in _PLAIN_CELLS:
+                values[name] = argument.read_cell(cells, name)
+            elif takes is Takes.LIST:
                 assert isinstance(argument.read, Domain)
                 values[name] = read_list(given[position:], name, argument.read)
             elif takes is Takes.WHOLE:
@@ -104,8 +112,6 @@ class Formula:
                 values[name] = argument.read_cell(single_cell(cells, name), name)
             elif takes is Takes.GRID:
                 values[name] = read_grid(cells, name, argument.read_cell)
-            elif cells is None or isinstance(cells, float | int | str):
-                values[name] = argument.read_cell(cells, name)
             else:
                 values[name] = None
                 grids[name] = read_grid(cells, name, argument.read_cell)
@@ -118,6 +124,8 @@ class Formula:
             result = self.body(*(fixed | varying).values())
         except ArithmeticError:
             result = math.nan
+        if type(result) is float and math.isfinite(result):
+            return result
         rows = result if isinstance(result, list) else [[result]]
         if any(isinstance(x, float) and not math.isfinite(x) for row in rows for x in row):
             raise InputError(

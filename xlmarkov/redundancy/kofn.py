@@ -41,6 +41,9 @@ def kofn_pf(k: int, n: int, q: float) -> float:
 
 
 def _at_least(count: int, n: int, chance: float) -> float:
+    if n <= 20 and chance > 1e-14:  # the usual case, in which no term can underflow
+        terms = (math.comb(n, j) * chance**j * (1 - chance) ** (n - j) for j in range(count, n + 1))
+        return min(math.fsum(terms), 1.0)
     from scipy.special import betainc
 
     tail = float(betainc(count, n - count + 1, chance))

@@ -11,7 +11,6 @@ from xlmarkov.markov import Chain
 from xlmarkov.redundancy.kofn import check_k
 
 MAX_REPAIR_STATES = 8_192
-_LOG_STEP = 1 / 32
 _NEVER_FAILS = "so the system never fails and its mean life is infinite; give rates above 0"
 
 
@@ -70,14 +69,15 @@ def _until_all_are_down(kinds: Counter[tuple[float, float]]) -> float:
     latest = math.log(800) - math.log(min(speeds))
     if latest > 709:
         return math.inf
-    times = np.exp(np.arange(earliest // _LOG_STEP, latest // _LOG_STEP) * _LOG_STEP)
+    step = 1 / 8 if kinds.total() < 4 else 1 / 32  # more units fail at a sharper time
+    times = np.exp(np.arange(earliest // step, latest // step) * step)
     log_from_down, log_from_up = np.zeros_like(times), np.zeros_like(times)
     with np.errstate(over="ignore", divide="ignore"):
         for (rate, repair), count in kinds.items():
             memory = np.exp(-(rate + repair) * times)
             log_from_down += count * np.log1p(repair / rate * memory)
             log_from_up += count * np.log1p(-memory)
-        return float((np.expm1(log_from_down) - np.expm1(log_from_up)) @ times) * _LOG_STEP
+        return float((np.expm1(log_from_down) - np.expm1(log_from_up)) @ times) * step
 
 
 def _by_chain(kinds: Counter[tuple[float, float]], fatal_count: int) -> float:

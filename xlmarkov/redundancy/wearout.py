@@ -36,18 +36,25 @@ def _tail(z: float) -> float:
     return math.erfc(z / math.sqrt(2)) / 2
 
 
-def _share_of_tail(z: float, width: float) -> float:
-    """The share of the normal tail beyond z ≥ 0 that lies within `width` of z."""
+def _scaled_tail(z: float) -> float:
+    """2·e^(z²/2) times the tail beyond z, which does not underflow."""
+    if z < 10:  # spares the usual case the wait for SciPy
+        return 2 * math.exp(z * z / 2) * _tail(z)
     from scipy.special import erfcx
 
+    return float(erfcx(z / math.sqrt(2)))
+
+
+def _share_of_tail(z: float, width: float) -> float:
+    """The share of the normal tail beyond z ≥ 0 that lies within `width` of z."""
     if not width:
         return 0.0
     decay = width * (z + width / 2)
     if decay > 50:
         return 1.0
-    scaled_tail = float(erfcx(z / math.sqrt(2)))
+    scaled_tail = _scaled_tail(z)
     if decay > 0.5:
-        return 1 - math.exp(-decay) * float(erfcx((z + width) / math.sqrt(2))) / scaled_tail
+        return 1 - math.exp(-decay) * _scaled_tail(z + width) / scaled_tail
     # The two tails are nearly equal, so the strip between them is integrated instead.
     height = sum(w * math.exp(-x * width * (z + x * width / 2)) for x, w in _QUADRATURE)
     return width * height * math.sqrt(2 / math.pi) / scaled_tail

@@ -10,6 +10,7 @@ Position: TypeAlias = tuple[int, int]
 
 LAST_ROW, LAST_COLUMN = 1_048_576, 16_384
 
+_CELL = re.compile(r"\$?([A-Za-z]{1,3})\$?([1-9][0-9]{0,6})")
 _CORNER = re.compile(r"(?:(\$?)([A-Za-z]{1,3}))?(?:(\$?)([0-9]{1,7}))?")
 
 
@@ -73,7 +74,7 @@ class Area(NamedTuple):
 
     @property
     def size(self) -> int:
-        return self.shape[0] * self.shape[1]
+        return (self.bottom - self.top + 1) * (self.right - self.left + 1)
 
     def positions(self) -> Iterator[Position]:
         return product(range(self.top, self.bottom + 1), range(self.left, self.right + 1))
@@ -90,9 +91,9 @@ class Area(NamedTuple):
         """`anchor` is "$" for an absolute reference."""
         left, right = anchor + column_letters(self.left), anchor + column_letters(self.right)
         top, bottom = f"{anchor}{self.top}", f"{anchor}{self.bottom}"
-        if self.shape[0] == LAST_ROW:
+        if self.bottom - self.top == LAST_ROW - 1:
             return f"{left}:{right}"
-        if self.shape[1] == LAST_COLUMN:
+        if self.right - self.left == LAST_COLUMN - 1:
             return f"{top}:{bottom}"
         return left + top if self.size == 1 else f"{left}{top}:{right}{bottom}"
 
@@ -115,6 +116,9 @@ def _corners(text: str) -> list[tuple[str, int, str, int]] | None:
 
 def parse_area(text: str) -> Area | None:
     """B7, $B$7:C9, A:C or 2:3; None for anything else."""
+    if cell := _CELL.fullmatch(text):
+        row, column = int(cell[2]), column_number(cell[1])
+        return Area(row, column, row, column) if row <= LAST_ROW and column <= LAST_COLUMN else None
     if not (corners := _corners(text)):
         return None
     columns, rows = sorted(c[1] for c in corners), sorted(c[3] for c in corners)

@@ -39,15 +39,13 @@ def parse(text: str) -> Expression:
     open_calls: list[tuple[str, list[Expression], list[str | Reference | Call]]] = []
     in_braces = 0
     for token in tokens:
-        value, kind = token.value, str(token.token_type)
-        if kind == "Whitespace":
-            continue
-        if kind == "Array" or in_braces:
-            if value == "{" and not in_braces:
+        value = token.value
+        if value == "{" or in_braces:
+            if not in_braces:
                 current.append("")
             in_braces += (value == "{") - (value == "}")
-            current[-1] = f"{current[-1]}{value}"
-        elif kind in ("Func", "Paren") and value.endswith("("):
+            current[-1] = f"{current[-1]}{value.strip()}"
+        elif value.endswith("("):
             open_calls.append((value[:-1], [], current))
             current = []
         elif open_calls and (value == "," or value == ")"):
@@ -58,8 +56,11 @@ def parse(text: str) -> Expression:
             if value == ")":
                 open_calls.pop()
                 current = _with_call(outer, Call(name, tuple(arguments)))
-        elif kind != "Operand" or str(token.subtype) != "Range":
-            current.append(" " if value.isspace() else value)
+        elif value.isspace():
+            if token.is_operator():
+                current.append(" ")
+        elif token.subtype != formualizer.TokenSubType.Range:
+            current.append(value)
         elif current[-1:] != ["#REF!"]:  # #REF!A1 is what a deleted sheet leaves
             current.append(Reference(value))
     if open_calls:

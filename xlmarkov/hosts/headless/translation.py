@@ -6,6 +6,7 @@ omitted, and built-in functions and operators get their stand-ins.
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple, TypeAlias
 
@@ -53,11 +54,16 @@ class Scope(NamedTuple):
 
     @property
     def whole(self) -> "Scope":
-        return self._replace(single=False) if self.single else self
+        return Scope(self.offset, False, self.variables, self.within_names) if self.single else self
+
+
+_plain = lru_cache(1024)(Code)
 
 
 def _joined(codes: Iterable[Code], separator: str = "", form: str = "{}") -> Code:
     codes = list(codes)
+    if len(codes) == 1 and form == "{}":
+        return codes[0]
     text = form.format(separator.join(code.text for code in codes))
     return Code(text, any(code.may_be_array for code in codes))
 
@@ -89,13 +95,14 @@ class Translation:
 
     def _expression(self, nodes: Expression, scope: Scope) -> Code:
         self._nodes += len(nodes)
-        operators = {node for node in nodes if isinstance(node, str)}
-        if not operators.isdisjoint(_COMPARISONS):
+        if len(nodes) == 1:
+            code = self._code(self._node(nodes[0], scope), scope)
+        elif not _COMPARISONS.isdisjoint(operators := [n for n in nodes if isinstance(n, str)]):
             # Spreadsheets compare at 15 digits, so that a Check column of 0.1 + 0.2 = 0.3 holds.
             code = self._operation(nodes, scope, _COMPARISONS, "XLM.DIGITS")
         elif "&" in operators:
             code = self._operation(nodes, scope, frozenset("&"), "XLM.GENERAL")
-        elif operators.isdisjoint(_RANGE_OPERATORS):
+        elif _RANGE_OPERATORS.isdisjoint(operators):
             code = _joined(self._code(self._node(node, scope), scope) for node in nodes)
         else:
             code = self._with_range_operators(nodes, scope)
@@ -134,14 +141,16 @@ class Translation:
             return self._reference(moved_reference(node.text, scope.offset), scope)
         if isinstance(node, Call):
             return self._call(node, scope)
-        self.gives_first_value |= scope.single and node.startswith("{")
-        return Code(node, node.startswith("{"))
+        if node.startswith("{"):
+            self.gives_first_value |= scope.single
+            return Code(node, may_be_array=True)
+        return _plain(node)
 
     def _code(self, item: Item, scope: Scope) -> Code:
-        if isinstance(item, Cells) and scope.single and item.area.size > 1:
-            item = self._view.in_line(item)
         if isinstance(item, Code):
             return item
+        if isinstance(item, Cells) and scope.single and item.area.size > 1:
+            item = self._view.in_line(item)
         if isinstance(item, Broken):
             self.flaw = self.flaw or item.cause
             return Code(item.error)
@@ -189,7 +198,7 @@ class Translation:
         if not name:
             return _joined((self._expression(a, scope) for a in arguments), ",", "({})")
         if name in FORMULAS:
-            repeats = any(argument.repeats for argument in FORMULAS[name].arguments)
+            repeats = FORMULAS[name].repeats
             given = self._ranges(arguments, scope) if repeats else self._values(arguments, scope)
             texts = [code.text or "XLM.BLANK()" for code in given]
             return Code(f"XLM.{name}({','.join([str(self._number), *texts])})", True)
@@ -208,7 +217,8 @@ class Translation:
         return self._named_lambda(name, arguments, scope)
 
     def _values(self, arguments: Sequence[Expression], scope: Scope) -> list[Code]:
-        return [self._expression(nodes, scope.whole) for nodes in arguments]
+        whole = scope.whole
+        return [self._expression(nodes, whole) for nodes in arguments]
 
     def _ranges(self, arguments: Sequence[Expression], scope: Scope) -> list[Code]:
         return [self._code(item, scope.whole) for item in self._spread(arguments, scope.whole)]
