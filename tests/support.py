@@ -99,6 +99,40 @@ def edit_part(path, part, change):
             archive.writestr(name, content)
 
 
+def link_to_add_in(path, functions):
+    """Adds the external link that [1]! stands for in a workbook saved by Excel."""
+    schemas = "http://schemas.openxmlformats.org"
+    kinds = f"{schemas}/officeDocument/2006/relationships"
+    names = "".join(f'<definedName name="{name}"/>' for name in functions)
+    link = "externalLinks/externalLink1.xml"
+    reference = '<externalReferences><externalReference r:id="x"/></externalReferences>'
+    relation = f'<Relationship Id="x" Type="{kinds}/externalLink" Target="{link}"/>'
+    edit_part(
+        path, "xl/workbook.xml", lambda xml: xml.replace("</sheets>", f"</sheets>{reference}")
+    )
+    edit_part(
+        path, "xl/_rels/workbook.xml.rels", lambda xml: xml.replace("</Rel", f"{relation}</Rel")
+    )
+    edit_part(
+        path,
+        f"xl/{link}",
+        lambda _: (
+            f'<externalLink xmlns="{schemas}/spreadsheetml/2006/main">'
+            f'<externalBook xmlns:r="{kinds}" r:id="a"><sheetNames><sheetName val="S"/></sheetNames>'
+            f"<definedNames>{names}</definedNames></externalBook></externalLink>"
+        ),
+    )
+    edit_part(
+        path,
+        "xl/externalLinks/_rels/externalLink1.xml.rels",
+        lambda _: (
+            f'<Relationships xmlns="{schemas}/package/2006/relationships">'
+            f'<Relationship Id="a" Type="{kinds}/externalLinkPath" TargetMode="External" '
+            'Target="file:///C:/Users/x/xlmarkov.xlam"/></Relationships>'
+        ),
+    )
+
+
 class Calculated:
     """A recalculated workbook, indexed by "A1" on the first sheet or "Sheet!A1"."""
 

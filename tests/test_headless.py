@@ -29,6 +29,7 @@ def test_example(calculate, formula):
         "xlmarkov.xlam!STANDBY_PF",
         "_xludf.STANDBY_PF",
         "_xll.STANDBY_PF",
+        "ORG.XLMARKOV.FUNCTIONS.STANDBY_PF",
         "[1]!_xludf.STANDBY_PF",
     ],
 )

@@ -18,7 +18,7 @@ MAX_RESULT_CELLS = 1_000_000
 
 _ERROR = re.compile(r"#(N/[AD]|NV|GETTING_DATA|[^\W\d_][\w/. ]*[!?])|Err:\d{3}", re.IGNORECASE)
 # xlwings names the seven classic errors, and hands newer ones such as #SPILL! over as COM codes.
-_COM_ERRORS = range(-2146826288, -2146826188)
+COM_ERRORS = range(-2146826288, -2146826188)
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
 
@@ -54,7 +54,7 @@ def is_all_blank(cells: Cells) -> bool:
 def refuse_error(cell: Cell, place: str) -> None:
     if isinstance(cell, str) and _ERROR.fullmatch(cell.strip()):
         raise InputError(f"{place} holds the error {cell.strip()}; correct that cell first")
-    if type(cell) is int and cell in _COM_ERRORS:
+    if type(cell) is int and cell in COM_ERRORS:
         raise InputError(f"{place} holds an error value; correct that cell first")
 
 

@@ -8,7 +8,9 @@ from typing import Annotated
 
 import typer
 
+from xlmarkov.cli.add_ins import build, install, uninstall
 from xlmarkov.cli.calc import calc
+from xlmarkov.cli.doctor import doctor
 from xlmarkov.cli.new import new
 from xlmarkov.cli.output import report
 from xlmarkov.cli.solve import solve
@@ -16,7 +18,7 @@ from xlmarkov.errors import InputError
 from xlmarkov.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for command in (calc, solve, new):
+for command in (calc, solve, new, install, uninstall, build, doctor):
     app.command()(command)
 
 

@@ -25,6 +25,14 @@ def record(function: str, cell: str, message: str) -> None:
             del _latest[next(iter(_latest))]
 
 
+def locate_newest(cell: str) -> None:
+    """For a host that only says which cell called once the call has been refused."""
+    with _lock:
+        newest = _latest.popitem()[0] if _latest else None
+    if newest:
+        record(newest.function, newest.cell or cell, newest.message)
+
+
 def newest_first() -> list[Refusal]:
     with _lock:
         return list(reversed(_latest))

@@ -29,7 +29,7 @@ from xlmarkov.xlsx.workbook import CellFormula, DefinedName, Entry
 
 _MAX_NODES = 50_000
 _MAX_LENGTH = 1_000_000
-_PREFIXES = re.compile(r"^(_XLFN\.|_XLWS\.|_XLUDF\.|_XLL\.)+")
+_PREFIXES = re.compile(r"^(_XLFN\.|_XLWS\.|_XLUDF\.|_XLL\.|ORG\.XLMARKOV\.FUNCTIONS\.)+")
 _COMPARISONS = frozenset(("=", "<>", "<", ">", "<=", ">="))
 _RANGE_OPERATORS = frozenset(": #")
 _LITERAL = re.compile(r'"([^"]|"")*"|[0-9.]{1,15}|TRUE|FALSE')

@@ -1,0 +1,256 @@
+"""The extension in a real LibreOffice. With XLMARKOV_NEEDS_OFFICE set, these fail rather than skip."""
+
+import os
+import re
+import shutil
+import signal
+import time
+import zipfile
+from contextlib import contextmanager
+from pathlib import Path
+
+import openpyxl
+import pytest
+from office import private_settings, running_calc, uno_python
+from support import (
+    ROOT,
+    STANDBY,
+    STANDBY_PF_AT_5,
+    Calculated,
+    close,
+    link_to_add_in,
+    read_csv,
+    write_book,
+)
+
+from xlmarkov import udfs
+from xlmarkov.functions import FORMULAS
+from xlmarkov.hosts.checks import check_examples, examples_workbook
+from xlmarkov.hosts.headless import recalculate, set_value
+from xlmarkov.hosts.libreoffice import setup
+from xlmarkov.hosts.libreoffice.build import build_extension
+from xlmarkov.templates import TEMPLATES
+from xlmarkov.xlsx.reading import read_workbook
+
+pytestmark = pytest.mark.skipif(
+    not (uno_python() or os.environ.get("XLMARKOV_NEEDS_OFFICE")),
+    reason="needs LibreOffice with Python UNO, on Linux or macOS",
+)
+CHANGES = {
+    "standby_delta_t": {"rate_a": "0.2"},
+    "markov_model": {"mission_time": "500", "initial": ""},
+    "redundancy": {"kofn_n": "6", "standby_switch": "", "wear_logged": "0"},
+}
+
+
+@contextmanager
+def private_office(folder):
+    with pytest.MonkeyPatch.context() as patch:
+        for key, value in private_settings(folder).items():
+            patch.setenv(key, value)
+        yield
+
+
+@pytest.fixture(scope="module")
+def calc(tmp_path_factory):
+    with private_office(tmp_path_factory.mktemp("office")):
+        setup.install()
+        with running_calc() as running:
+            yield running
+
+
+def eventually(condition):
+    deadline = time.monotonic() + 20
+    while not condition() and time.monotonic() < deadline:
+        time.sleep(0.05)
+    return condition()
+
+
+def assert_same_cells(in_calc, results):
+    for sheet in results.book.sheets:
+        expected = results.values[sheet.name].cells
+        got = {
+            (r, c): x for r, row in enumerate(in_calc[sheet.name], 1) for c, x in enumerate(row, 1)
+        }
+        for at in got.keys() | expected.keys():
+            value = expected.get(at, "")
+            # Calc rounds a difference that nearly cancels to 0.
+            wanted = (
+                pytest.approx(value, rel=1e-11, abs=0 if got.get(at) else 1e-14)
+                if isinstance(value, float)
+                else value
+            )
+            assert got.get(at, "") == wanted, (sheet.name, at)
+
+
+@pytest.mark.parametrize("name", TEMPLATES)
+def test_a_template_agrees_with_calc_cell_for_cell(calc, name, tmp_path):
+    path = Path(shutil.copy(ROOT / "workbooks" / f"{name}.xlsx", tmp_path))
+    book = read_workbook(path.read_bytes(), path)
+    assert not calc.open(path.as_uri())
+    calc.recalculate()
+    before = calc.sheets()
+    assert_same_cells(before, recalculate(book))
+    for target, text in CHANGES[name].items():
+        calc.type(target, text)
+        set_value(book, target, text)
+    assert calc.sheets() != before
+    assert_same_cells(calc.sheets(), recalculate(book))
+
+
+def test_every_example(calc, tmp_path):
+    (tmp_path / "e.xlsx").write_bytes(examples_workbook())
+    calc.open((tmp_path / "e.xlsx").as_uri())
+    assert not check_examples("", calc.sheets()["Examples"], "wrong").cure
+
+
+def test_the_function_wizard_has_our_help(calc):
+    described = calc.described()
+    for name, formula in FORMULAS.items():
+        summary, arguments = described[name]
+        assert summary == formula.summary
+        assert arguments[: len(formula.arguments)] == [[a.name, a.help] for a in formula.arguments]
+
+
+def test_a_refusal_is_an_error_and_is_listed(calc):
+    calc.open()
+    calc.array("D1:F101", "=XLMARKOV_ERRORS()")
+    calc.type("A1", "=EXP_PF(1,-7)")
+    calc.type("A2", "=SUM(A1,1)")
+    calc.type("A3", "=SERIES_PF(A1:A2)")
+    assert calc.values("A1:A3") == [[None]] * 3
+    assert eventually(lambda: calc.values("E2") == [["rate is -7; rates cannot be negative"]])
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        ("=STANDBY_PF(5,0.3,0.4,,)", STANDBY_PF_AT_5),
+        ("=STANDBY_PF(5,0.3,0.4,Z1,$Z$2)", STANDBY_PF_AT_5),
+        ("=STANDBY_PF(5,0.3,0.4,0,Z1:Z1)", STANDBY_PF_AT_5),
+        ("=STANDBY_PF(5,0.3,0.4,Z1,0)", udfs.EXP_PF(5, 0.3)),
+        ("=STANDBY_PF(5,0.3,0.4,Z1,E1)", udfs.EXP_PF(5, 0.3)),
+        ("=2*STANDBY_PF(SUM(2,3),C1,C2,Z1,$Sheet1.Z2)/2", STANDBY_PF_AT_5),
+        ("=PARALLEL_PF(C1,Z1,C2)", 0.12),
+        ("=MARKOV_PF(A1:C2,5,Z1,Z2)", STANDBY_PF_AT_5),
+        ("=MARKOV_PF(A:C,5)", STANDBY_PF_AT_5),
+        ("=EXP_PF(5,Z1)", None),
+    ],
+)
+def test_blank_cells_are_blank_and_zeros_are_zero(calc, formula, expected):
+    calc.open()
+    for row, transition in enumerate(STANDBY, 1):
+        for column, value in zip("ABC", transition, strict=True):
+            calc.type(f"{column}{row}", str(value))
+    calc.type("E1", "0")
+    calc.type("G1", formula)
+    assert calc.values("G1") == close([[expected]])
+
+
+def test_a_blank_beside_a_zero_is_told_apart_or_refused(calc):
+    calc.open()
+    calc.type("A1", "=PARALLEL_PF(0.5,Z1)")
+    calc.type("A2", "=PARALLEL_PF(0.25,0)")
+    assert calc.values("A1:A2") == [[0.5], [0]]
+    calc.type("A3", "=PARALLEL_PF(0.5,0)")
+    assert calc.values("A3") == [[None]]
+    calc.type("Z1", "0")
+    calc.recalculate()
+    assert calc.values("A1:A3") == [[0]] * 3
+
+
+@pytest.fixture
+def from_excel(tmp_path):
+    calls = ["[1]!", r"'C:\Users\Some One\xlmarkov.xlam'!", "_xludf.", ""]
+    cells = {
+        "A1": [[f"={call}STANDBY_PF(5,0.3,0.4)"] for call in calls] + [["=named"], ['="EXP_PF("']],
+        "B1:B2": "{=[1]!EXP_REL({0;0},1)}",
+    }
+    path = write_book(tmp_path / "b.xlsx", {"S": cells}, {"named": "=[1]!MTBF_SERIES(0.5)"})
+    link_to_add_in(path, ["STANDBY_PF", "EXP_REL", "MTBF_SERIES"])
+    return path
+
+
+FROM_EXCEL = [*[[STANDBY_PF_AT_5, 1]] * 2, *[[STANDBY_PF_AT_5, ""]] * 2, [2, ""], ["EXP_PF(", ""]]
+
+
+@pytest.mark.parametrize("options", [{}, {"ReadOnly": True}, {"Hidden": True}])
+def test_a_workbook_from_excel_calculates_on_opening(calc, from_excel, options):
+    assert not calc.open(from_excel.as_uri(), options)
+    assert calc.values("A1:B6") == close(FROM_EXCEL)
+
+
+def test_a_protected_sheet_calculates_too(calc, tmp_path):
+    path = write_book(
+        tmp_path / "b.xlsx",
+        {"S": {"A1": "=MTBF_SERIES(0.5)"}},
+        finish=lambda book: book.worksheets()[0].protect("secret"),
+    )
+    calc.open(path.as_uri())
+    assert calc.values("A1") == [[2]]
+
+
+@pytest.mark.parametrize("method", ["store", "storeAsURL", "storeToURL"])
+def test_a_saved_workbook_is_portable(calc, from_excel, method):
+    target = from_excel if method == "store" else from_excel.with_name("saved.xlsx")
+    calc.open(from_excel.as_uri())
+    calc.type("C1", "=KOFN_REL(2,4,0.9)")
+    calc.save(method, *([] if method == "store" else [target.as_uri()]))
+    with zipfile.ZipFile(target) as archive:
+        assert not re.search(b"(?i)org.xlmarkov", b"".join(map(archive.read, archive.namelist())))
+    assert openpyxl.load_workbook(target)["S"]["C1"].value == "=KOFN_REL(2,4,0.9)"
+    assert openpyxl.load_workbook(target, data_only=True)["S"]["C1"].value == close(0.9963)
+    saved = Calculated(target)
+    assert [saved["A1"], saved["B2"], saved["A5"]] == close([STANDBY_PF_AT_5, 1, 2])
+
+
+def test_its_own_format_keeps_the_formulas(calc, from_excel):
+    target = from_excel.with_suffix(".ods").as_uri()
+    calc.open(from_excel.as_uri())
+    calc.save("storeToURL", target, "calc8")
+    calc.open(target)
+    calc.recalculate()
+    assert calc.values("A1:B6") == close(FROM_EXCEL)
+
+
+def test_a_worker_that_dies_is_started_again(calc):
+    calc.open()
+    calc.type("A1", "=MTBF_SERIES(0.5)")
+    assert calc.values("A1") == [[2]]
+    (worker,) = calc.workers()
+    os.kill(worker, signal.SIGKILL)
+    calc.type("A1", "=MTBF_SERIES(0.25)")
+    assert calc.values("A1") == [[4]]
+    assert len(calc.workers()) == 1
+
+
+def test_install_doctor_convert_and_uninstall(run, tmp_path, from_excel):
+    with private_office(tmp_path):
+        assert "run xlmarkov install" in run("doctor").out
+        assert [run("install").code, run("install", "libreoffice").code, run("doctor").code] == [
+            0
+        ] * 3
+        setup.run_office("soffice", "--headless", "--convert-to", "csv", from_excel)
+        assert float(read_csv("b.csv")[0][0]) == close(STANDBY_PF_AT_5)
+        with running_calc() as calc:
+            calc.open(from_excel.as_uri())
+            assert calc.workers()
+            calc.quit()
+            assert eventually(lambda: not calc.workers())
+        assert "Removed" in run("uninstall").out
+        assert "not installed" in run("uninstall").out
+
+
+def test_a_missing_environment_is_named(run, tmp_path, from_excel, monkeypatch):
+    gone = str(Path(tmp_path, "gone", "python"))
+    monkeypatch.setattr(setup, "build", lambda: build_extension(gone))
+    with private_office(tmp_path):
+        run("install", "libreoffice")
+        result = run("doctor")
+        assert result.code == 1
+        assert f"does not start with {gone}" in result.out
+        with running_calc() as calc:
+            calc.open(from_excel.as_uri())
+            calc.array("D1:F2", "=XLMARKOV_ERRORS()")
+            assert calc.values("A1") == [[None]]
+            assert "run xlmarkov install again" in calc.values("E2")[0][0]

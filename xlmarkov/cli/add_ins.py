@@ -1,0 +1,64 @@
+"""xlmarkov install, uninstall and build"""
+
+from enum import StrEnum
+from importlib import import_module
+from pathlib import Path
+from types import ModuleType
+from typing import Annotated
+
+import typer
+
+from xlmarkov.cli.output import printable
+from xlmarkov.errors import InputError
+from xlmarkov.files.access import replace_files
+
+
+class Host(StrEnum):
+    EXCEL = "excel"
+    LIBREOFFICE = "libreoffice"
+
+    @property
+    def setup(self) -> ModuleType:
+        return import_module(f"xlmarkov.hosts.{self}.setup")
+
+
+_AnyHost = Annotated[
+    Host | None, typer.Argument(case_sensitive=False, help="Default: whichever is there.")
+]
+
+
+def present_hosts() -> list[Host]:
+    return [host for host in Host if host.setup.is_present()]
+
+
+def _chosen(host: Host | None) -> list[Host]:
+    if hosts := [host] if host else present_hosts():
+        return hosts
+    raise InputError(
+        "neither Excel for Windows nor LibreOffice was found; install one, or use xlmarkov calc"
+    )
+
+
+def install(host: _AnyHost = None) -> None:
+    """Add the formulas to Excel or LibreOffice Calc. Run it again after an upgrade."""
+    for each in _chosen(host):
+        print(printable(each.setup.install()))
+
+
+def uninstall(host: _AnyHost = None) -> None:
+    """Take the formulas out of Excel or LibreOffice Calc."""
+    for each in _chosen(host):
+        print(printable(each.setup.uninstall()))
+
+
+def build(
+    host: Annotated[Host, typer.Argument(case_sensitive=False)],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The .xlam or .oxt to write.")],
+) -> None:
+    """Write the add-in alone, pointed at this Python."""
+    if file.suffix.lower() != host.setup.SUFFIX:
+        raise InputError(
+            f"{file}: the add-in for {host.setup.TITLE} must end in {host.setup.SUFFIX}"
+        )
+    replace_files({file: host.setup.build()})
+    print(printable(f"Wrote {file}"))

@@ -1,0 +1,51 @@
+"""xlmarkov doctor"""
+
+import sys
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from xlmarkov.cli.add_ins import Host, present_hosts
+from xlmarkov.cli.output import printable
+from xlmarkov.errors import InputError
+
+if TYPE_CHECKING:
+    from xlmarkov.hosts.checks import Finding
+
+
+def doctor(
+    excel: Annotated[
+        bool, typer.Option("--excel", help="Also run every example in a real Excel.")
+    ] = False,
+) -> None:
+    """Check each link from Python to the add-ins, and say how to mend it. Exits 1 on a fault."""
+    faults = 0
+    for finding in _findings(excel):
+        print(
+            printable(f"{'FAULT' if finding.cure else 'ok   '} {finding.subject}: {finding.detail}")
+        )
+        if finding.cure:
+            print(f"      To mend it: {finding.cure}")
+            faults += 1
+    if faults:
+        raise typer.Exit(1)
+
+
+def _findings(drive_excel: bool) -> Iterator["Finding"]:
+    from xlmarkov.hosts.checks import Finding, check_interpreter
+
+    hosts = present_hosts()
+    if drive_excel and Host.EXCEL not in hosts:
+        raise InputError(f"--excel: {Host.EXCEL.setup.ABSENT}")
+    yield check_interpreter("Python", sys.executable)
+    for host in Host:
+        if host not in hosts:
+            yield Finding(host.setup.TITLE, "not on this machine, so not checked")
+            continue
+        try:
+            yield from host.setup.diagnose()
+        except InputError as problem:
+            yield Finding(host.setup.TITLE, str(problem), "then run xlmarkov install")
+    if drive_excel:
+        yield Host.EXCEL.setup.run_examples()

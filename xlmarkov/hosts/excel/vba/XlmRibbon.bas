@@ -1,0 +1,78 @@
+Option Explicit
+
+' The ribbon's buttons. Each Python function gives "" when it is done, or else what went wrong.
+
+Public Sub XlmPressed(ByVal control As IRibbonControl)
+    XlmDo control.Tag
+End Sub
+
+Public Sub XlmDo(ByVal action As String)
+    On Error GoTo failed
+    Select Case action
+        Case "sheet"
+            ExportCsv XlmUsedPart(ActiveSheet.Cells)
+        Case "selection"
+            ExportCsv SelectedCells()
+        Case "errors"
+            ShowTable "Latest errors", XlmDesk("latest_errors", Array())
+        Case "help"
+            ShowTable "Functions", XlmDesk("manual", Array())
+        Case Else
+            NewFromTemplate action
+    End Select
+    Exit Sub
+failed:
+    MsgBox Err.Description, vbExclamation, "xlmarkov"
+End Sub
+
+Private Sub Require(ByVal problem As Variant)
+    If problem <> "" Then Err.Raise vbObjectError + 2, "xlmarkov", problem
+End Sub
+
+Private Function SelectedCells() As Range
+    If TypeName(Selection) <> "Range" Then Require "Select some cells first."
+    If Selection.Areas.Count > 1 Then Require "Select one block of cells."
+    Set SelectedCells = XlmUsedPart(Selection)
+End Function
+
+' Empty if the user cancels.
+Private Function AskPath(ByVal suggested As String, ByVal kinds As String) As String
+    Dim answer As Variant
+    answer = Application.GetSaveAsFilename(suggested, kinds)
+    If VarType(answer) = vbString Then AskPath = answer
+End Function
+
+Private Sub NewFromTemplate(ByVal template As String)
+    Dim path As String
+    path = AskPath(template & ".xlsx", "Excel workbook (*.xlsx),*.xlsx")
+    If path = "" Then Exit Sub
+    Require XlmDesk("new_workbook", Array(template, path))
+    Workbooks.Open path
+End Sub
+
+Private Sub ExportCsv(ByVal area As Range)
+    Dim path As String
+    path = AskPath(area.Worksheet.Name & ".csv", "CSV (*.csv),*.csv")
+    If path = "" Then Exit Sub
+    If Dir$(path) <> "" Then
+        If MsgBox("Replace " & path & "?", vbYesNo + vbQuestion, "xlmarkov") <> vbYes Then Exit Sub
+    End If
+    Require XlmDesk("export_csv", Array(area.Value2, path, _
+        Application.International(xlListSeparator), Application.International(xlDecimalSeparator)))
+End Sub
+
+' In a new workbook, as text, so that nothing in it is taken for a formula.
+Private Sub ShowTable(ByVal title As String, ByVal table As Variant)
+    Dim target As Range
+    Set target = Workbooks.Add(xlWBATWorksheet).Worksheets(1).Range("A1").Resize( _
+        UBound(table, 1) - LBound(table, 1) + 1, UBound(table, 2) - LBound(table, 2) + 1)
+    target.Worksheet.Name = title
+    target.NumberFormat = "@"
+    target.Value2 = table
+    target.ColumnWidth = 26
+    target.Columns(2).ColumnWidth = 100
+    target.WrapText = True
+    target.VerticalAlignment = xlTop
+    target.Rows(1).Font.Bold = True
+    target.Worksheet.Parent.Saved = True
+End Sub

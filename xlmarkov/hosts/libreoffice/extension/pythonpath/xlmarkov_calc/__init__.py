@@ -1,0 +1,1 @@
+"""The Calc side of the extension: standard library and UNO only."""

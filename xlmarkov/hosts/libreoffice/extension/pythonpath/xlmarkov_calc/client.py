@@ -1,0 +1,107 @@
+"""Starts the worker in xlmarkov's environment and talks to it over pipes."""
+
+from __future__ import annotations
+
+import json
+import os
+import subprocess
+import threading
+import time
+from contextlib import suppress
+from typing import Any
+
+from xlmarkov_calc.settings import SETTINGS
+
+_START_SECONDS = 60
+_RETRY_SECONDS = 5
+
+
+class Refused(Exception):
+    pass
+
+
+class Unavailable(Exception):
+    pass
+
+
+class Worker:
+    def __init__(self, python: str) -> None:
+        self._python = python
+        self._process: subprocess.Popen[bytes] | None = None
+        self._lock = threading.Lock()
+        self._next_start = 0.0
+
+    def call(self, name: str, arguments: Any) -> Any:
+        request = json.dumps([name, arguments]).encode() + b"\n"
+        with self._lock:
+            # The first try may only find that the worker has died since it was last used.
+            reply = self._exchange(request) or self._exchange(request)
+        if not reply:
+            raise Unavailable(f"xlmarkov stopped while calculating {name}; it may be out of memory")
+        status, result = json.loads(reply)
+        if status != "ok":
+            raise Refused(result)
+        return result
+
+    def _exchange(self, request: bytes) -> bytes:
+        process = self._process = self._process or self._start()
+        assert process.stdin and process.stdout
+        with suppress(OSError):
+            process.stdin.write(request)
+            process.stdin.flush()
+            reply = process.stdout.readline()
+            if reply.endswith(b"\n"):
+                return reply
+        _end(process)
+        self._process = None
+        return b""
+
+    def _start(self) -> subprocess.Popen[bytes]:
+        problem = Unavailable(
+            f"xlmarkov does not start with {self._python}. If it was moved or removed, "
+            "run xlmarkov install again; xlmarkov doctor says more"
+        )
+        if time.monotonic() < self._next_start:  # or each of a thousand cells would wait its turn
+            raise problem
+        with suppress(OSError):
+            process = subprocess.Popen(
+                # -E, because Calc points PYTHONHOME and PYTHONPATH at its own Python.
+                [self._python, "-E", "-P", "-m", "xlmarkov.hosts.libreoffice.worker"],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                env=_environment(),
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
+            if _becomes_ready(process):
+                return process
+            _end(process)
+        self._next_start = time.monotonic() + _RETRY_SECONDS
+        raise problem
+
+
+def _becomes_ready(process: subprocess.Popen[bytes]) -> bool:
+    """Read on another thread, because Windows cannot wait on a pipe with a time limit."""
+    lines: list[bytes] = []
+    output = process.stdout
+    assert output
+    reader = threading.Thread(target=lambda: lines.append(output.readline()), daemon=True)
+    reader.start()
+    reader.join(_START_SECONDS)
+    return lines == [b"ready\n"]
+
+
+def _end(process: subprocess.Popen[bytes]) -> None:
+    process.kill()
+    process.wait()
+
+
+def _environment() -> dict[str, str]:
+    """Without Calc's own libraries, which could stand in for those that NumPy needs."""
+    environment = dict(os.environ)
+    folders = environment.pop("LD_LIBRARY_PATH", "").split(os.pathsep)
+    kept = [folder for folder in folders if folder and "office" not in folder.lower()]
+    return {**environment, "LD_LIBRARY_PATH": os.pathsep.join(kept)} if kept else environment
+
+
+WORKER = Worker(SETTINGS["python"])

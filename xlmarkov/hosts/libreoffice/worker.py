@@ -1,0 +1,39 @@
+"""The process that calculates for Calc: a line of JSON in, a line of JSON out, until Calc ends."""
+
+import gc
+import json
+import sys
+from typing import Any
+
+from xlmarkov.errors import InputError
+from xlmarkov.functions import FORMULAS, refusals
+
+
+def answer(name: str, arguments: list[Any]) -> list[Any]:
+    """["ok", result] or ["refused", message]."""
+    try:
+        if name == "refuse":
+            refusals.record(arguments[0], "", arguments[1])
+            return ["refused", arguments[1]]
+        function = FORMULAS.get(name)
+        if function is None:
+            return answer("refuse", [name, "this function is gone; run xlmarkov install again"])
+        return ["ok", function(*arguments)]
+    except InputError as refusal:
+        return ["refused", str(refusal)]
+    except Exception as fault:  # one cell's fault must not end the worker
+        return answer("refuse", [name, f"xlmarkov failed with {fault!r}"])
+
+
+def main() -> None:
+    replies, sys.stdout = sys.stdout.buffer, sys.stderr  # a stray print would corrupt the replies
+    gc.freeze()
+    replies.write(b"ready\n")
+    replies.flush()
+    for line in sys.stdin.buffer:
+        replies.write(json.dumps(answer(*json.loads(line))).encode() + b"\n")
+        replies.flush()
+
+
+if __name__ == "__main__":
+    main()
