@@ -40,7 +40,9 @@ def com_server():
     try:
         with (
             mock.patch("sys.platform", "win32"),
-            mock.patch.multiple("ctypes", PyDLL=mock.Mock(), oledll=mock.Mock(), windll=mock.Mock(), create=True),
+            mock.patch.multiple(
+                "ctypes", PyDLL=mock.Mock(), oledll=mock.Mock(), windll=mock.Mock(), create=True
+            ),
             mock.patch("atexit.register"),
         ):
             server = importlib.import_module("xlwings.com_server")
@@ -90,7 +92,7 @@ class Bridge(VBAObject):
 
 
 class Excel(ExcelApplication):
-    """pyOpenVBA's Excel with our modules. Only XLPy, which loads xlwings' DLL, is replaced."""
+    """pyOpenVBA's Excel with our modules. XLPy, which loads xlwings' DLL, is replaced."""
 
     def __init__(self, server):
         super().__init__()
@@ -102,7 +104,8 @@ class Excel(ExcelApplication):
             'Function XLPy()\nSet XLPy = CreateObject("x")\nEnd Function', name="xlwings"
         )
         for name, source in our_modules().items():
-            self.add_module(source, name=name)
+            # The interpreter has no calling cell, and no On Error can catch that.
+            self.add_module(source.replace("Application.Caller", 'Range("B7")'), name=name)
         self._macros = 0
 
     def _start_python(self, _name):

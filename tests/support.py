@@ -118,7 +118,8 @@ def link_to_add_in(path, functions):
         f"xl/{link}",
         lambda _: (
             f'<externalLink xmlns="{schemas}/spreadsheetml/2006/main">'
-            f'<externalBook xmlns:r="{kinds}" r:id="a"><sheetNames><sheetName val="S"/></sheetNames>'
+            f'<externalBook xmlns:r="{kinds}" r:id="a">'
+            '<sheetNames><sheetName val="S"/></sheetNames>'
             f"<definedNames>{names}</definedNames></externalBook></externalLink>"
         ),
     )

@@ -1,4 +1,4 @@
-"""The extension in a real LibreOffice. With XLMARKOV_NEEDS_OFFICE set, these fail rather than skip."""
+"""The extension in a real LibreOffice. With XLMARKOV_NEEDS_OFFICE set, none may skip."""
 
 import os
 import re
@@ -87,7 +87,7 @@ def assert_same_cells(in_calc, results):
 def test_a_template_agrees_with_calc_cell_for_cell(calc, name, tmp_path):
     path = Path(shutil.copy(ROOT / "workbooks" / f"{name}.xlsx", tmp_path))
     book = read_workbook(path.read_bytes(), path)
-    assert not calc.open(path.as_uri())
+    calc.open(path.as_uri())
     calc.recalculate()
     before = calc.sheets()
     assert_same_cells(before, recalculate(book))

@@ -1,1 +1,1 @@
-"""The LibreOffice Calc extension. `extension/` is the part that runs in Calc's own Python."""
+"""The LibreOffice Calc extension. `in_calc` is the part that runs in Calc's own Python."""

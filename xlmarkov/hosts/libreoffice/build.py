@@ -19,7 +19,7 @@ SERVICES = {
     "saving": "org.xlmarkov.PortableFilter",
 }
 _EXCEL_FILTERS = ("Calc MS Excel 2007 XML", "Calc Office Open XML")
-_SOURCE = Path(__file__).parent / "extension"
+_SOURCE = Path(__file__).parent / "in_calc"
 _MEDIA_TYPES = {
     ".idl": "uno-typelibrary;type=RDB",
     ".components": "uno-components",
@@ -63,8 +63,9 @@ def build_extension(python: str = sys.executable, mends_saving: bool = True) -> 
         **({"Filter.xcu": _filters()} if mends_saving else {}),
         "pythonpath/xlmarkov_calc/settings.json": json.dumps(settings),
     }
-    for path in sorted(_SOURCE.rglob("*.py")):
-        parts[path.relative_to(_SOURCE).as_posix()] = path.read_bytes()
+    for path in sorted(_SOURCE.glob("*.py")):
+        folder = "" if path.name == "components.py" else "pythonpath/xlmarkov_calc/"
+        parts[folder + path.name] = path.read_bytes()
     return zipped(parts | {"META-INF/manifest.xml": _manifest(parts)})
 
 

@@ -1,12 +1,12 @@
-"""The process that calculates for Calc: a line of JSON in, a line of JSON out, until Calc ends."""
+"""The process that calculates for Calc: it answers one call at a time until Calc ends."""
 
-import gc
-import json
 import sys
+from contextlib import suppress
 from typing import Any
 
 from xlmarkov.errors import InputError
 from xlmarkov.functions import FORMULAS, refusals
+from xlmarkov.hosts.libreoffice.in_calc.pipes import receive, send
 
 
 def answer(name: str, arguments: list[Any]) -> list[Any]:
@@ -27,12 +27,11 @@ def answer(name: str, arguments: list[Any]) -> list[Any]:
 
 def main() -> None:
     replies, sys.stdout = sys.stdout.buffer, sys.stderr  # a stray print would corrupt the replies
-    gc.freeze()
     replies.write(b"ready\n")
     replies.flush()
-    for line in sys.stdin.buffer:
-        replies.write(json.dumps(answer(*json.loads(line))).encode() + b"\n")
-        replies.flush()
+    with suppress(EOFError, BrokenPipeError):
+        while True:
+            send(replies, answer(*receive(sys.stdin.buffer)))
 
 
 if __name__ == "__main__":

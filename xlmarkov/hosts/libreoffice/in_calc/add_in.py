@@ -14,9 +14,9 @@ from com.sun.star.lang import IllegalArgumentException
 from com.sun.star.sheet import ResultEvent, XVolatileResult
 from org.xlmarkov import XFunctions
 
-from xlmarkov_calc.blanks import with_blanks
-from xlmarkov_calc.client import WORKER, Refused, Unavailable
-from xlmarkov_calc.settings import SETTINGS
+from .blanks import with_blanks
+from .client import WORKER, Refused, Unavailable
+from .settings import SETTINGS
 
 
 def _for_calc(result: Any) -> tuple[Any, ...]:

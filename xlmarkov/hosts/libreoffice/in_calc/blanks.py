@@ -14,9 +14,9 @@ from typing import Any, Iterator
 import unohelper
 from com.sun.star.util import XModifyListener
 
-from xlmarkov_calc.client import WORKER
-from xlmarkov_calc.settings import PREFIX
-from xlmarkov_calc.sheets import formula_cells
+from .client import WORKER
+from .settings import PREFIX
+from .sheets import formula_cells
 
 _TOKEN = re.compile(r""""(?:[^"]|"")*"|'(?:[^']|'')*'|[\w.]*\(|[^"'\w.]|[\w.]+""")
 _CELL = re.compile(r"(?:\$?('(?:[^']|'')*'|[^'.()]+)\.)?(\$?[A-Z]{1,3}\$?[0-9]+)")

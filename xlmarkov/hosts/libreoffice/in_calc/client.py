@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 import subprocess
 import threading
@@ -10,7 +9,8 @@ import time
 from contextlib import suppress
 from typing import Any
 
-from xlmarkov_calc.settings import SETTINGS
+from .pipes import receive, send
+from .settings import SETTINGS
 
 _START_SECONDS = 60
 _RETRY_SECONDS = 5
@@ -32,29 +32,26 @@ class Worker:
         self._next_start = 0.0
 
     def call(self, name: str, arguments: Any) -> Any:
-        request = json.dumps([name, arguments]).encode() + b"\n"
+        request = (name, arguments)
         with self._lock:
             # The first try may only find that the worker has died since it was last used.
             reply = self._exchange(request) or self._exchange(request)
         if not reply:
             raise Unavailable(f"xlmarkov stopped while calculating {name}; it may be out of memory")
-        status, result = json.loads(reply)
+        status, result = reply
         if status != "ok":
             raise Refused(result)
         return result
 
-    def _exchange(self, request: bytes) -> bytes:
+    def _exchange(self, request: Any) -> Any:
         process = self._process = self._process or self._start()
         assert process.stdin and process.stdout
-        with suppress(OSError):
-            process.stdin.write(request)
-            process.stdin.flush()
-            reply = process.stdout.readline()
-            if reply.endswith(b"\n"):
-                return reply
+        with suppress(OSError, EOFError):
+            send(process.stdin, request)
+            return receive(process.stdout)
         _end(process)
         self._process = None
-        return b""
+        return None
 
     def _start(self) -> subprocess.Popen[bytes]:
         problem = Unavailable(

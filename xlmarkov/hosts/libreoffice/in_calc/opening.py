@@ -12,9 +12,9 @@ from typing import Any
 import unohelper
 from com.sun.star.task import XJob
 
-from xlmarkov_calc.add_in import ERROR_TABLE
-from xlmarkov_calc.settings import PREFIX, SETTINGS
-from xlmarkov_calc.sheets import formula_cells
+from .add_in import ERROR_TABLE
+from .settings import PREFIX, SETTINGS
+from .sheets import formula_cells
 
 _NAMES = "|".join(SETTINGS["functions"])
 _ADD_IN_PATH = r"(?:\[\d+\]|'(?:[^']|'')*'|[\w.]+\.xlam)[! ]"

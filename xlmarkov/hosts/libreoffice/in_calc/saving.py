@@ -15,7 +15,7 @@ import uno
 import unohelper
 from com.sun.star.document import XExporter, XFilter, XImporter
 
-from xlmarkov_calc.settings import PREFIX
+from .settings import PREFIX
 
 _CALC_FILTER = "com.sun.star.comp.oox.xls.ExcelFilter"
 

@@ -1,1 +1,0 @@
-"""The Calc side of the extension: standard library and UNO only."""

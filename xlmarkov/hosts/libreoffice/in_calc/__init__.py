@@ -1,0 +1,1 @@
+"""The Calc side of the extension, packed as xlmarkov_calc: standard library and UNO only."""
