@@ -18,6 +18,7 @@ CALL_SECONDS = 120
 def private_settings(folder):
     """Environment variables that both soffice and unopkg obey."""
     return {
+        "HOME": str(folder),
         "UserInstallation": (folder / "profile").as_uri(),
         "UNO_SHARED_PACKAGES_CACHE": (folder / "shared").as_uri(),
     }

@@ -14,6 +14,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from xlmarkov.errors import InputError
+from xlmarkov.files.access import replace_files
 from xlmarkov.hosts.checks import INSTALL_AGAIN, Finding, check_examples, examples_workbook
 from xlmarkov.hosts.libreoffice.build import IDENTIFIER, build_extension
 
@@ -24,7 +25,10 @@ ABSENT = "LibreOffice was not found; install it, or set XLMARKOV_SOFFICE to its 
 _SAVES_PORTABLY = (7, 6)
 _SECONDS = 180
 _DEBIAN_UNO = Path("/usr/lib/python3/dist-packages/uno.py")
-_UNO_HINT = Path(sysconfig.get_path("purelib"), "xlmarkov_uno.pth")
+_UNO_HINT = (
+    "import os, sys; os.path.realpath('/proc/self/exe').endswith('soffice.bin') "
+    f"and sys.path.append('{_DEBIAN_UNO.parent}')\n"
+)
 _CSV_FILTER = "csv:Text - txt - csv (StarCalc):44,34,76,1,,1033,false,true,false"
 
 
@@ -133,24 +137,28 @@ def install() -> str:
         # On a new profile the first try can fail and the second work.
         if _unopkg("add", "--force", package).returncode:
             _require(_unopkg("add", "--force", package), "install")
-    _leave_uno_hint()
+    for hint in _uno_hint_files():
+        with suppress(InputError):
+            replace_files({hint: _UNO_HINT.encode()})
     return "Installed the extension for LibreOffice Calc. Restart LibreOffice if it is open."
 
 
-def _leave_uno_hint() -> None:
+def _uno_hint_files() -> list[Path]:
     """Debian's LibreOffice borrows the packages of the first python3 on PATH, and crashes if UNO is
-    not among them. This mends that for a shell in which our own environment is active.
+    not among them. A line in these files, which acts only inside LibreOffice, mends that for our
+    own environment and for any Python that reads the user's packages, such as pyenv's or conda's.
     """
-    if _DEBIAN_UNO.exists():
-        # Only a Python inside another program has no command line.
-        line = f"import sys; sys.orig_argv or sys.path.append({str(_DEBIAN_UNO.parent)!r})\n"
-        with suppress(OSError):
-            _UNO_HINT.write_text(line)
+    if not _DEBIAN_UNO.exists():
+        return []
+    ask = ["/usr/bin/python3", "-E", "-m", "site", "--user-site"]
+    users = subprocess.run(ask, capture_output=True, text=True).stdout.strip()
+    return [Path(f, "xlmarkov_uno.pth") for f in (sysconfig.get_path("purelib"), users) if f]
 
 
 def uninstall() -> str:
-    with suppress(OSError):
-        _UNO_HINT.unlink()
+    for hint in _uno_hint_files():
+        with suppress(OSError):
+            hint.unlink()
     if IDENTIFIER not in _unopkg("list").stdout:
         return "The extension for LibreOffice Calc was not installed."
     _require(_unopkg("remove", IDENTIFIER), "remove")
