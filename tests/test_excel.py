@@ -106,7 +106,7 @@ def test_example_through_xlwings(server, formula):
 
 
 @every_formula
-@pytest.mark.parametrize("error", [NOT_AVAILABLE, SPILL, ((1.0, NOT_AVAILABLE),)])
+@pytest.mark.parametrize("error", [NOT_AVAILABLE, SPILL, ((NOT_AVAILABLE, 1.0),)])
 def test_an_error_cell_through_xlwings_is_never_a_blank(server, formula, error):
     for at in range(len(formula.arguments)):
         given = [*map(as_com, formula.example.arguments), *[None] * len(formula.arguments)]

@@ -123,7 +123,7 @@ def test_junk_gives_a_finite_answer_or_a_refusal(formula):
             assert "\n" not in str(error)
             continue
         for cell in np.array(result, object).ravel():
-            assert type(cell) is str or (type(cell) in (int, float) and math.isfinite(cell)), given
+            assert isinstance(cell, str) or (type(cell) in (int, float) and math.isfinite(cell))
             if formula.name.endswith(("_PF", "_REL", "AVAIL")):
                 assert 0 <= cell <= 1, given
 

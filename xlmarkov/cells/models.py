@@ -1,7 +1,5 @@
 """A Markov model, and the states asked of it, from cells."""
 
-import hashlib
-import marshal
 import re
 from collections import OrderedDict
 from collections.abc import Sequence
@@ -12,7 +10,15 @@ from xlmarkov.cells.matrices import find_matrix
 from xlmarkov.cells.names import Names, read_name
 from xlmarkov.cells.numbers import PROBABILITY, RATE, as_number
 from xlmarkov.cells.tables import Column, Row, find_header, heading_words, read_table
-from xlmarkov.cells.values import Cell, Cells, as_rows, filled_cells, filled_rows, shown
+from xlmarkov.cells.values import (
+    Cell,
+    Cells,
+    as_rows,
+    filled_cells,
+    filled_rows,
+    fingerprint,
+    shown,
+)
 from xlmarkov.errors import InputError, nearest
 from xlmarkov.markov import Chain, Start
 
@@ -109,11 +115,8 @@ _cache_lock = Lock()
 
 def read_model(cells: Cells, argument: str = "model") -> Model:
     """A list of transitions or a matrix. Cells that were read lately give the same object back."""
-    cells = cells.tolist() if hasattr(cells, "tolist") else cells
-    try:
-        # Unlike a tuple as key, this tells TRUE from 1. Version 2 ignores object identity.
-        key = hashlib.blake2b(marshal.dumps(cells, 2)).digest()
-    except ValueError:  # a cell of a type that only Python callers pass
+    key = fingerprint(cells)
+    if key is None:
         return _parse_model(cells, argument)
     with _cache_lock:
         if key in _cache:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import TypeAlias
 
 from xlmarkov.cells.names import read_name
@@ -13,7 +14,7 @@ from xlmarkov.errors import InputError
 # A row's index in the range, and its cells.
 Row: TypeAlias = tuple[int, Sequence[Cell]]
 
-_HEADER_WITHIN = 50
+HEADER_WITHIN = 50
 _UNIT = re.compile(r"\(.*?\)|\[.*?\]|\b(per|in)\b.*|(1 ?)?/.*")
 _UNIT_ALONE = re.compile(r"-|[(\[]?((1 ?)?/ ?|per )[^\W\d]+[)\]]?|[(\[]([^\W\d]+|-)[)\]]")
 
@@ -29,7 +30,7 @@ class Column:
 
     def rank(self, words: list[str]) -> int | None:
         """How well a heading fits, 0 being best, or None."""
-        name = self.name.casefold()
+        name = self.name.casefold().replace("_", "")
         heading = "".join(words)
         keys = {heading, heading.removesuffix("s"), heading.replace("state", "")}
         tests = (
@@ -41,6 +42,7 @@ class Column:
         return tests.index(True) if any(tests) else None
 
 
+@lru_cache(1024)
 def heading_words(heading: str) -> list[str]:
     """A heading's words, without case, punctuation or unit."""
     text = trimmed(heading[:200]).casefold().replace("_", " ")
@@ -74,22 +76,29 @@ def find_header(
     rows: Sequence[Row], columns: Sequence[Column], argument: str
 ) -> tuple[int, list[int]] | None:
     """The header's position in `rows`, and that of each column in it."""
-    for at, (index, cells) in enumerate(rows[:_HEADER_WITHIN]):
-        fits = _fitting_headings(cells, columns)
+    for at, (index, cells) in enumerate(rows[:HEADER_WITHIN]):
+        fits = fitting_headings(cells, columns)
         if not all(fits):
             continue
-        for column, positions in zip(columns, fits, strict=True):
-            if len(positions) > 1:
-                rivals = " and ".join(shown(cells[position]) for position in positions)
-                raise InputError(
-                    f"{argument}, row {index + 1}: {rivals} could each be the {column.name} "
-                    f"column; name just one of them {column.name}"
-                )
+        refuse_rival_headings((index, cells), columns, fits, argument)
         return at, [positions[0] for positions in fits]
     return None
 
 
-def _fitting_headings(cells: Sequence[Cell], columns: Sequence[Column]) -> list[list[int]]:
+def refuse_rival_headings(
+    header: Row, columns: Sequence[Column], fits: Sequence[Sequence[int]], argument: str
+) -> None:
+    index, cells = header
+    for column, positions in zip(columns, fits, strict=True):
+        if len(positions) > 1:
+            rivals = " and ".join(shown(cells[position]) for position in positions)
+            raise InputError(
+                f"{argument}, row {index + 1}: {rivals} could each be the {column.name} "
+                f"column; name just one of them {column.name}"
+            )
+
+
+def fitting_headings(cells: Sequence[Cell], columns: Sequence[Column]) -> list[list[int]]:
     """For each column, the positions of the headings that fit it best."""
     words = {p: heading_words(cell) for p, cell in enumerate(cells) if isinstance(cell, str)}
     fits = []
@@ -140,7 +149,7 @@ def _without_header(rows: Sequence[Row], columns: Sequence[Column], argument: st
         return []
     first_index, first = body[0]
     if all(as_number(cell) is None for cell in first):
-        fits = _fitting_headings(first, columns)
+        fits = fitting_headings(first, columns)
         missing = [column.name for column, fit in zip(columns, fits, strict=True) if not fit]
         if len(missing) < len(columns):
             raise InputError(

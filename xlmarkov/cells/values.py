@@ -1,5 +1,7 @@
 """What a cell can hold, and ranges of cells."""
 
+import hashlib
+import marshal
 import re
 import unicodedata
 from collections.abc import Iterator, Sequence
@@ -20,6 +22,18 @@ _ERROR = re.compile(r"#(N/[AD]|NV|GETTING_DATA|[^\W\d_][\w/. ]*[!?])|Err:\d{3}",
 # xlwings names the seven classic errors, and hands newer ones such as #SPILL! over as COM codes.
 COM_ERRORS = range(-2146826288, -2146826188)
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+# The errors that a file can hold as values. Excel stores newer ones as #VALUE! with metadata.
+CLASSIC_ERRORS = frozenset(("#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A"))
+
+
+class ErrorValue(str):
+    """An error such as #DIV/0!, as distinct from text that reads the same."""
+
+    __slots__ = ()
+
+
+# What a returned table has in a cell that is refused. Each host makes it a real error value.
+REFUSED = ErrorValue("#N/A")
 
 
 def as_rows(cells: Cells) -> Rows:
@@ -33,6 +47,16 @@ def as_rows(cells: Cells) -> Rows:
     rows = [row if isinstance(row, list | tuple) else [row] for row in cells]
     width = max(max(map(len, rows)), 1)
     return [row if len(row) == width else [*row, *[None] * (width - len(row))] for row in rows]
+
+
+def fingerprint(cells: Cells) -> bytes | None:
+    """A key for a cache, or None if a cell is of a type that only Python callers pass."""
+    try:
+        # Unlike a tuple as key, this tells TRUE from 1. Version 2 ignores object identity.
+        content = marshal.dumps(cells.tolist() if hasattr(cells, "tolist") else cells, 2)
+    except ValueError:
+        return None
+    return hashlib.blake2b(content).digest()
 
 
 def trimmed(text: str) -> str:

@@ -127,6 +127,20 @@ class Package:
                 while element.getprevious() is not None:
                     del element.getparent()[0]
 
+    def most_filled_rows(self) -> int:
+        """Of any one sheet. It only scans the bytes, so it is quick where parsing is not."""
+        most = 0
+        for relation in self.relations(self.main_part):
+            if relation.kind != "worksheet":
+                continue
+            count, rest = 0, b""
+            with self._archive.open(relation.part) as file:
+                while chunk := file.read(2**22):
+                    *rows, rest = (rest[-(2**16) :] + chunk).split(b"row>")
+                    count += sum(b"v>" in row or b"is>" in row for row in rows)
+            most = max(most, count)
+        return most
+
     def relations(self, part: str) -> list[Relation]:
         """The parts in this package that `part` points to."""
         listing = self._spelling.get(relations_part(part).casefold())

@@ -10,19 +10,11 @@ from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 from pathlib import Path
 
-from xlmarkov.cells.values import Cell
+from xlmarkov.cells.values import Cell, ErrorValue
 from xlmarkov.errors import InputError
 from xlmarkov.xlsx.addresses import Area, Position, cell_name, parse_area, parse_position
 from xlmarkov.xlsx.package import Element, Package, unescaped
-from xlmarkov.xlsx.workbook import (
-    CellFormula,
-    DefinedName,
-    Entry,
-    ErrorValue,
-    Sheet,
-    Table,
-    Workbook,
-)
+from xlmarkov.xlsx.workbook import CellFormula, DefinedName, Entry, Sheet, Table, Workbook
 
 MAX_ARRAY_CELLS = 2_000_000
 _BUILT_IN_DATE_FORMATS = {"14", "15", "16", "17", "22"}

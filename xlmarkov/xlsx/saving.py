@@ -3,13 +3,13 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
-from xlmarkov.cells.values import Cell
+from xlmarkov.cells.values import CLASSIC_ERRORS, Cell, ErrorValue
 from xlmarkov.files.csv_writing import cell_text
 from xlmarkov.xlsx.addresses import Area, Position, a1, parse_area, split_sheet
 from xlmarkov.xlsx.package import Element, escaped, relations_part, serialised, zipped
 from xlmarkov.xlsx.reading import numbered_rows, positioned_cells
 from xlmarkov.xlsx.syntax import parse, written
-from xlmarkov.xlsx.workbook import CLASSIC_ERRORS, Entry, ErrorValue, Sheet, Workbook
+from xlmarkov.xlsx.workbook import Entry, Sheet, Workbook
 
 
 @dataclass

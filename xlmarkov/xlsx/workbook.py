@@ -8,15 +8,6 @@ from xlmarkov.errors import InputError, suggestion
 from xlmarkov.xlsx.addresses import Area, Position
 from xlmarkov.xlsx.package import Package
 
-# The errors that a file can hold as values. Excel stores newer ones as #VALUE! with metadata.
-CLASSIC_ERRORS = frozenset(("#NULL!", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#N/A"))
-
-
-class ErrorValue(str):
-    """An error such as #DIV/0!, as distinct from text that reads the same."""
-
-    __slots__ = ()
-
 
 class Entry(Enum):
     """How a formula was entered."""

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 
 from xlmarkov.cells.numbers import parse_number
+from xlmarkov.cells.values import ErrorValue
 from xlmarkov.hosts.headless.engine import NOT_IMPLEMENTED, as_engine_rows, to_engine
-from xlmarkov.xlsx.workbook import ErrorValue
 
 _CRITERION = re.compile(r"(<>|<=|>=|[<>=]?)(.*)", re.DOTALL)
 _SCIENTIFIC = re.compile(r'((?:"[^"]*"|[^"#0])*)([#0]+)(?:\.([#0]*))?([Ee])([+-])([#0]+)(.*)')

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 from functools import cache
 
+from xlmarkov.cells.values import ErrorValue
 from xlmarkov.hosts.headless.engine import CIRCULAR, NOT_IMPLEMENTED
 from xlmarkov.hosts.headless.references import Cells
 from xlmarkov.xlsx.addresses import Area, Position, cell_name
 from xlmarkov.xlsx.saving import SheetValues
-from xlmarkov.xlsx.workbook import ErrorValue
 
 _MEANINGS = {
     "#DIV/0!": "division by zero or by a blank cell",

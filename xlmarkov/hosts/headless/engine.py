@@ -9,11 +9,11 @@ from xml.sax.saxutils import escape, quoteattr
 
 import formualizer
 
-from xlmarkov.cells.values import Cell
+from xlmarkov.cells.values import CLASSIC_ERRORS, Cell, ErrorValue
 from xlmarkov.errors import InputError
 from xlmarkov.xlsx.addresses import Position, a1, parse_area, split_sheet
 from xlmarkov.xlsx.package import escaped, zipped
-from xlmarkov.xlsx.workbook import CLASSIC_ERRORS, ErrorValue, Sheet, Workbook
+from xlmarkov.xlsx.workbook import Sheet, Workbook
 
 NOT_IMPLEMENTED, CIRCULAR = ErrorValue("#N/IMPL!"), ErrorValue("#CIRC!")
 _ERRORS = {
@@ -118,6 +118,8 @@ def calculate(
     callbacks: Mapping[str, Callable[..., Any]],
 ) -> Callable[[str, Position], Cell]:
     """Calculates `formulas` among the book's constants, and returns a reader of the results."""
+    if not any(formulas.values()):
+        return lambda sheet, position: book.sheet(sheet).constants.get(position)
     raised: list[BaseException] = []
 
     def guarded(callback: Callable[..., Any]) -> Callable[..., Any]:

@@ -6,13 +6,13 @@ Left to itself the engine gives an error for that, or quietly uses the first ite
 from functools import cache
 from typing import Any
 
+from xlmarkov.cells.values import CLASSIC_ERRORS, ErrorValue
 from xlmarkov.files.csv_writing import cell_text
 from xlmarkov.hosts.headless import engine
 from xlmarkov.hosts.headless.callbacks import CALLBACKS
 from xlmarkov.hosts.headless.function_kinds import takes_range
 from xlmarkov.hosts.headless.stand_ins import built_in
 from xlmarkov.xlsx.addresses import Area
-from xlmarkov.xlsx.workbook import CLASSIC_ERRORS, ErrorValue
 
 
 @cache

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, TypeAlias
 
-from xlmarkov.cells.values import Cell
+from xlmarkov.cells.values import REFUSED, Cell, ErrorValue
 from xlmarkov.errors import InputError
 from xlmarkov.functions import FORMULAS, Formula, refusals
 from xlmarkov.functions.about import refusal_table
@@ -25,7 +25,7 @@ from xlmarkov.hosts.headless.translation import Translation
 from xlmarkov.xlsx.addresses import LAST_COLUMN, LAST_ROW, Area, Position, a1, cell_name
 from xlmarkov.xlsx.reading import MAX_ARRAY_CELLS
 from xlmarkov.xlsx.saving import SheetValues
-from xlmarkov.xlsx.workbook import CellFormula, Entry, ErrorValue, Sheet, Workbook
+from xlmarkov.xlsx.workbook import CellFormula, Entry, Sheet, Workbook
 
 Anchor: TypeAlias = tuple[str, Position]
 
@@ -152,10 +152,15 @@ class _Pass:
         job = self._jobs[int(number)]
         cell = cell_name(job.sheet.name, job.position)
         try:
-            return formula(*map(engine.from_engine, arguments), cell=cell)
+            result = formula(*map(engine.from_engine, arguments), cell=cell)
         except InputError as refusal:
             job.cause = job.cause or f"{formula.name}: {refusal}"
             return engine.to_engine(ErrorValue("#VALUE!"))
+        if not isinstance(result, list):
+            return result
+        if any(REFUSED is item for row in result for item in row):
+            job.cause = job.cause or f"{formula.name}: a row is refused; its Status says why"
+        return [list(map(engine.to_engine, row)) for row in result]
 
     def _list_refusals(self, _number: float) -> Any:
         """Those of the pass before, since cells may be calculated after this one."""

@@ -1,12 +1,21 @@
 """The process that calculates for Calc: it answers one call at a time until Calc ends."""
 
+import math
 import sys
 from contextlib import suppress
 from typing import Any
 
+from xlmarkov.cells.values import REFUSED, Result
 from xlmarkov.errors import InputError
 from xlmarkov.functions import FORMULAS, refusals
 from xlmarkov.hosts.libreoffice.in_calc.pipes import receive, send
+
+
+def _for_calc(result: Result) -> Result:
+    """Calc shows NaN as #NUM!, the only error that an add-in can put inside an array."""
+    if not isinstance(result, list):
+        return result
+    return [[math.nan if cell is REFUSED else cell for cell in row] for row in result]
 
 
 def answer(name: str, arguments: list[Any]) -> list[Any]:
@@ -18,7 +27,7 @@ def answer(name: str, arguments: list[Any]) -> list[Any]:
         function = FORMULAS.get(name)
         if function is None:
             return answer("refuse", [name, "this function is gone; run xlmarkov install again"])
-        return ["ok", function(*arguments)]
+        return ["ok", _for_calc(function(*arguments))]
     except InputError as refusal:
         return ["refused", str(refusal)]
     except Exception as fault:  # one cell's fault must not end the worker

@@ -16,6 +16,7 @@ Public Function XlmCall(ByVal functionName As String, ByVal values As Variant) A
     For attempt = 1 To 2
         If Not Connect() Then Exit Function
         If TryCall("xlmarkov.udfs", functionName, values, result) Then
+            If IsArray(result) Then MarkRefusedCells result
             XlmCall = result
             Exit Function
         End If
@@ -23,6 +24,21 @@ Public Function XlmCall(ByVal functionName As String, ByVal values As Variant) A
         Set server = Nothing
     Next attempt
 End Function
+
+' xlwings cannot return an error inside a table, so one arrives as text, which SUM would skip.
+Private Sub MarkRefusedCells(ByRef table As Variant)
+    Dim r As Long, c As Long, lastColumn As Long
+    On Error GoTo oneRow
+    lastColumn = UBound(table, 2)
+    For r = LBound(table, 1) To UBound(table, 1)
+        For c = LBound(table, 2) To lastColumn
+            If VarType(table(r, c)) = vbString Then
+                If table(r, c) = "#N/A" Then table(r, c) = CVErr(xlErrNA)
+            End If
+        Next c
+    Next r
+oneRow:
+End Sub
 
 ' Runs a function of desk.py for the ribbon. Raises an error if Python cannot be reached.
 Public Function XlmDesk(ByVal functionName As String, ByVal values As Variant) As Variant

@@ -1,0 +1,24 @@
+"""Lists of reference designators, such as R1-R4, R7."""
+
+import re
+
+_RUN = re.compile(r"([^\W\d]+)(\d{1,9})(?:(?:-|–|\.\.\.?|…|~)([^\W\d]*)(\d{1,9}))?")
+_SINGLE = re.compile(r"[^\W\d][\w.]*\d\w*|[^\W\d]+\?*")
+
+
+def count_designators(text: str) -> int | None:
+    """How many parts the list names, or None if it is not such a list."""
+    text = re.sub(r"\s*(-|–|\.\.\.?|…|~)\s*|\s+to\s+", lambda match: match[1] or "-", text.strip())
+    names = list(filter(None, re.split(r"[,;\s]+", text)))
+    total = 0
+    for name in names:
+        run = _RUN.fullmatch(name)
+        if run and run[4]:
+            if run[3].casefold() not in ("", run[1].casefold()) or int(run[4]) < int(run[2]):
+                return None
+            total += int(run[4]) - int(run[2]) + 1
+        elif run or (_SINGLE.fullmatch(name) and (len(names) == 1 or re.search(r"[\d?]", name))):
+            total += 1
+        else:
+            return None
+    return total or None

@@ -1,0 +1,226 @@
+"""The working for one part: what was given, what was assumed, and each factor."""
+
+import math
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from xlmarkov.errors import InputError, listed
+from xlmarkov.mil217 import handbook
+from xlmarkov.mil217.handbook import Environment, Part, Value, key
+
+BOLTZMANN = 8.617e-5
+# Appendix A puts every junction this far above its environment's ambient temperature.
+_USUAL_JUNCTION_RISE = 20.0
+_POWERS = ("power", "rated_power", "power_stress")
+_WORST_QUALITY = {"commercial", "unknown", "lower", "nonmil", "cots", "plastic"}
+# Appendix A has names of its own for some levels.
+_APPENDIX_A_QUALITY = {
+    ("resistor", "milspec"): "noner",
+    ("capacitor", "milspec"): "noner",
+    ("relay", "er"): "u",
+}
+_SAME_WORDS = {
+    "aluminium": "aluminum",
+    "metallurgicallybonded": "bonded",
+    "nonmetallurgicallybonded": "nonbonded",
+    "nonestablished": "noner",
+    "nonestablishedreliability": "noner",
+    "mil": "milspec",
+    "military": "milspec",
+    "true": "yes",
+    "false": "no",
+}
+
+
+class Factor(NamedTuple):
+    symbol: str
+    value: float
+    basis: str
+
+
+def arrhenius(activation_kelvin: float, celsius: float, reference_kelvin: float = 298) -> float:
+    return math.exp(-activation_kelvin * (1 / (celsius + 273) - 1 / reference_kelvin))
+
+
+def quantity_text(name: str, value: Value) -> str:
+    if isinstance(value, str):
+        return value
+    unit = handbook.parameters()[name].unit
+    number = f"{value:,.0f}" if value >= 1e5 else f"{value:.6g}"
+    return number if unit in ("ratio", "count", "years") else f"{number} {unit}"
+
+
+class Worksheet:
+    """A model asks it for parameters, and tells it each factor."""
+
+    def __init__(self, part: Part, environment: Environment, given: Mapping[str, Value]) -> None:
+        self.part, self.environment, self.figures = part, environment, part.figures
+        # `given` also gains what is worked out from `stated`.
+        self.stated, self.given = given, dict(given)
+        self.assumed: dict[str, Value] = {}
+        # Each parameter that the model looked for, with the range or the words that it allows.
+        self.asked: dict[str, tuple[float, float] | Iterable[str]] = {}
+        self.factors: list[Factor] = []
+        self.rate = math.nan
+        self.equation = ""
+        for name, value in given.items():
+            self._check(name, value)
+        self._complete_powers()
+
+    @property
+    def unused(self) -> list[str]:
+        return [name for name in self.given if name not in self.asked]
+
+    def factor(self, symbol: str, value: float, basis: str) -> float:
+        self.factors.append(Factor(symbol, value, basis))
+        return value
+
+    def has(self, name: str) -> bool:
+        self.asked.setdefault(name, handbook.parameters()[name][2:4])
+        return name in self.given
+
+    def number(
+        self,
+        name: str,
+        low: float = -math.inf,
+        high: float = math.inf,
+        default: Value | None = None,
+    ) -> float:
+        _, _, lowest, highest, _ = handbook.parameters()[name]
+        self.asked[name] = low, high = max(low, lowest), min(high, highest)
+        return self.within(name, float(self._value(name, default)), low, high)
+
+    def within(self, name: str, value: float, low: float, high: float, origin: str = "") -> float:
+        if not low <= value <= high:
+            raise InputError(
+                f"{name} is {quantity_text(name, value)}{origin}; for {self.part.name} the "
+                f"handbook covers {quantity_text(name, low)} to {quantity_text(name, high)}"
+            )
+        return value
+
+    def word(self, name: str, words: Iterable[str], default: str | None = None) -> str:
+        self.asked[name] = words
+        value = self._value(name, default)
+        wanted = key(value if isinstance(value, str) else f"{value:g}")
+        wanted = _SAME_WORDS.get(wanted, wanted)
+        for word in words:
+            if key(word) == wanted:
+                return word
+        raise InputError(f'{name} is "{value}"; for {self.part.name} use {listed(list(words), 25)}')
+
+    def choice(self, name: str, table: str) -> float:
+        options = handbook.choices()[table]
+        return options[self.word(name, options)]
+
+    def banded(self, name: str, table: str, default: float | None = None) -> float:
+        amount = self.number(name, high=handbook.bands()[table][-1][0], default=default)
+        return handbook.in_band(table, amount)
+
+    def base_rate(self) -> float:
+        return self.factor("λb", self.figures["base_rate"], "base rate")
+
+    def quality_level(self) -> str:
+        levels = handbook.quality_factors()[self.part.quality_table]
+        worst = next(reversed(levels))
+        if "quality" in self.given:
+            said = key(str(self.given["quality"])).removeprefix("class")
+            said = _APPENDIX_A_QUALITY.get((self.part.quality_table, said), said)
+            own = next((level for level in levels if key(level) == said), None)
+            self.given["quality"] = own or (
+                worst if said in _WORST_QUALITY else self.given["quality"]
+            )
+        return self.word("quality", levels, worst)
+
+    def quality(self) -> float:
+        if not self.part.quality_table:
+            return 1.0
+        levels = handbook.quality_factors()[self.part.quality_table]
+        return self.factor("πQ", levels[self.quality_level()], "quality")
+
+    def environment_factor(self) -> float:
+        if not self.part.environment_table:
+            return 1.0
+        factors = handbook.environment_factors()[self.part.environment_table]
+        return self.factor("πE", self.in_environment(factors), "environment")
+
+    def in_environment(self, figures: Mapping[str, float]) -> float:
+        if self.environment.code not in figures:
+            raise InputError(
+                f"the handbook does not rate {self.part.name} in {self.environment.code}; "
+                "give your own figure as Rate or FIT"
+            )
+        return figures[self.environment.code]
+
+    def product(self) -> None:
+        """Ends a model that multiplies its factors so far by quality and environment."""
+        self.quality()
+        self.environment_factor()
+        self.rate = math.prod([factor.value for factor in self.factors])
+        self.equation = "·".join([factor.symbol for factor in self.factors])
+
+    def temperature(self, high: float = math.inf, low: float = -math.inf) -> float:
+        return self.number("temperature", low, high, self.environment.ambient)
+
+    def heated(self, high: float, rise: float | None = None) -> float:
+        """The temperature plus its rise, which is asked for unless the model has worked it out."""
+        total = self.temperature() + (self.number("temperature_rise") if rise is None else rise)
+        return self.within("temperature", total, -55, high, ", with its rise")
+
+    def junction_temperature(self, high: float) -> float:
+        name = "junction_temperature"
+        has_power, has_rise = self.has("power"), self.has("temperature_rise")
+        self.has("thermal_resistance")
+        self.has("temperature")
+        if self.has(name) or (name in self.part.defaults and not (has_power or has_rise)):
+            return self.number(name, high=high)
+        self.asked[name] = (-55, high)
+        if has_power and not has_rise:
+            rise = self.number("power") * self.number("thermal_resistance")
+        else:
+            rise = self.number("temperature_rise", default=_USUAL_JUNCTION_RISE)
+        total = self.temperature() + rise
+        self.given[name] = self.within(name, total, -55, high, ", from temperature and its rise")
+        return total
+
+    def _value(self, name: str, default: Value | None) -> Value:
+        if name in self.given:
+            return self.given[name]
+        value = self.part.defaults.get(name, default)
+        if value is None:
+            meaning = handbook.parameters()[name].meaning
+            raise InputError(f"{self.part.name} needs {name} ({meaning[0].lower()}{meaning[1:]})")
+        self.assumed[name] = value
+        return value
+
+    def _check(self, name: str, value: Value) -> None:
+        """Also for what the model does not use: an overstressed part has no handbook rate."""
+        if name not in handbook.parameters():
+            raise InputError(f'parameter "{name}" is not known; MIL217_CATALOG() lists them')
+        _, unit, low, high, _ = handbook.parameters()[name]
+        if unit and not low <= float(value) <= high:
+            if name.endswith("_stress") and float(value) > 1:
+                raise InputError(f"{name} is {value:g}, an overstress; the limit is 1 (100%)")
+            self.within(name, float(value), low, high)
+
+    def _complete_powers(self) -> None:
+        """Any two of power, rated_power and power_stress give the third."""
+        present = [name for name in _POWERS if name in self.given]
+        if len(present) < 2:
+            return
+        for name in present:
+            self.has(name)
+        power, rated, stress = (float(self.given.get(name, math.nan)) for name in _POWERS)
+        if power > rated:
+            raise InputError(
+                f"power is {power:g} W, an overstress; the limit is rated_power, {rated:g} W"
+            )
+        if len(present) == 3 and not math.isclose(power, rated * stress, rel_tol=0.02):
+            raise InputError(
+                f"power_stress is {stress:g}, but power / rated_power is {power / rated:.3g}; "
+                "give only two of the three"
+            )
+        worked_out = (rated * stress, power / stress if stress else math.nan, power / rated)
+        for name, value in zip(_POWERS, worked_out, strict=True):
+            if not math.isnan(value) and name not in self.given:
+                self.given[name] = value
+                self.has(name)
