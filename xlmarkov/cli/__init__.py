@@ -13,12 +13,13 @@ from xlmarkov.cli.calc import calc
 from xlmarkov.cli.doctor import doctor
 from xlmarkov.cli.new import new
 from xlmarkov.cli.output import report
+from xlmarkov.cli.predict import predict
 from xlmarkov.cli.solve import solve
 from xlmarkov.errors import InputError
 from xlmarkov.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for command in (calc, solve, new, install, uninstall, build, doctor):
+for command in (calc, solve, predict, new, install, uninstall, build, doctor):
     app.command()(command)
 
 

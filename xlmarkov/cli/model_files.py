@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from pathlib import Path
 
+from xlmarkov.cells.tables import HEADER_WITHIN
 from xlmarkov.cells.values import Cell
 from xlmarkov.errors import InputError, listed
 from xlmarkov.files.access import read_bytes
 from xlmarkov.files.csv_reading import read_csv
 from xlmarkov.hosts.headless import Results, recalculate
 from xlmarkov.hosts.headless.edits import locate
-from xlmarkov.xlsx.package import is_office_file
+from xlmarkov.xlsx.package import Package, is_office_file
 from xlmarkov.xlsx.reading import read_workbook
 from xlmarkov.xlsx.workbook import DefinedName
 
@@ -19,12 +20,14 @@ Table = list[list[Cell]]
 class TableFile:
     """A workbook is recalculated first, so its tables may hold formulas."""
 
-    def __init__(self, path: Path, encoding: str | None = None) -> None:
+    def __init__(self, path: Path, encoding: str | None = None, most_rows: int = 0) -> None:
         self.path = path
         content = read_bytes(path)
         self._results: Results | None = None
         self._csv: Table = []
         if is_office_file(content) or path.suffix.lower().startswith(".xls"):
+            if most_rows:
+                _refuse_long_sheets(Package(content, path), most_rows)
             self._results = recalculate(read_workbook(content, path))
         else:
             self._csv = read_csv(content, path, encoding)
@@ -55,13 +58,23 @@ class TableFile:
         if sheet:
             return list(results.rows(book.sheet(sheet)))
         tables = {each.name: rows for each in book.sheets if (rows := list(results.rows(each)))}
+        if len(tables) <= 1:
+            return next(iter(tables.values()), [])
         fitting = [name for name, rows in tables.items() if _passes(check, rows)]
-        if len(fitting) == 1 or len(tables) <= 1:
-            return next((tables[name] for name in fitting or tables), [])
+        if len(fitting) == 1:
+            return tables[fitting[0]]
         raise InputError(
             f"{self.path}: {'more than one' if fitting else 'no'} sheet reads as the table; "
             f"choose with --sheet or --range from {listed(fitting or list(tables))}"
         )
+
+
+def _refuse_long_sheets(package: Package, most_rows: int) -> None:
+    with package.reading():
+        if package.most_filled_rows() > most_rows + HEADER_WITHIN:
+            raise InputError(
+                f"{package.path} has over {most_rows:,} rows, which is the limit; split the list"
+            )
 
 
 def _passes(check: Callable[[Table], object], rows: Table) -> bool:

@@ -15,6 +15,9 @@ Semicolon = Annotated[bool, typer.Option("--semicolon", help="Separate CSV field
 DecimalComma = Annotated[
     bool, typer.Option("--decimal-comma", help="Write 0,5 in CSV. Implies --semicolon.")
 ]
+Encoding = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The CSV file's code page, such as cp1251.")
+]
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _WIDEST_COLUMN = 40

@@ -9,7 +9,7 @@ import typer
 
 from xlmarkov.cells.numbers import TIME
 from xlmarkov.cells.values import Cell, Cells, check_result_size, is_all_blank
-from xlmarkov.cli.output import DecimalComma, Semicolon, print_table, printable
+from xlmarkov.cli.output import DecimalComma, Encoding, Semicolon, print_table, printable
 from xlmarkov.errors import InputError, listed
 from xlmarkov.files.access import replace_files
 from xlmarkov.files.csv_writing import CsvStyle, csv_bytes
@@ -55,9 +55,7 @@ def solve(
         str | None,
         typer.Option("--range", metavar="RANGE", help="The model's cells, name or table."),
     ] = None,
-    encoding: Annotated[
-        str | None, typer.Option(metavar="NAME", help="The CSV file's code page, such as cp1251.")
-    ] = None,
+    encoding: Encoding = None,
     semicolon: Semicolon = False,
     decimal_comma: DecimalComma = False,
 ) -> None:

@@ -98,7 +98,8 @@ def _check_widths(rows: list[list[str]], path: Path, separator: str) -> None:
     widest = 0
     for line, row in enumerate(rows, 1):
         filled = max((at for at, cell in enumerate(row, 1) if cell.strip()), default=0)
-        if filled > widest > 2:
+        # A row without numbers may be the header, under a title that has commas in it.
+        if filled > widest > 2 and any(parse_number(cell) is not None for cell in row):
             raise InputError(
                 f"{path}, row {line} has {filled} values where the rows above have {widest}; "
                 "write decimals with a point, and put quotes around text that has a comma"

@@ -1,20 +1,24 @@
 """The template workbooks. Each module has `ANSWERS`, a line on its use, and `write`."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from xlmarkov.hosts.headless import recalculate
-from xlmarkov.templates import markov_model, redundancy, standby_delta_t
+from xlmarkov.templates import markov_model, parts_count, parts_stress, redundancy, standby_delta_t
 from xlmarkov.templates.look import Book
 from xlmarkov.xlsx.reading import read_workbook
 
 TEMPLATES = {
     module.__name__.rpartition(".")[2]: module
-    for module in (standby_delta_t, markov_model, redundancy)
+    for module in (standby_delta_t, markov_model, redundancy, parts_count, parts_stress)
 }
 
 
-def build(name: str) -> bytes:
-    """The workbook with its values calculated, so that it reads well without the add-in."""
+def build(name: str, write: Callable[[Book], None] | None = None) -> bytes:
+    """The workbook with its values calculated, so that it reads well without the add-in.
+
+    `write` fills it in place of the template's own example.
+    """
     book = Book(name)
-    TEMPLATES[name].write(book)
+    (write or TEMPLATES[name].write)(book)
     return recalculate(read_workbook(book.finished(), Path(f"{name}.xlsx"))).saved_copy()

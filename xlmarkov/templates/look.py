@@ -29,7 +29,6 @@ _INPUT = {"bg_color": "#FFF8DC", "font_color": "#0000C0", "border": 1, "border_c
 _CALCULATED = {"bottom": 1, "bottom_color": _RULE}
 _HEADER = {"bold": True, "font_color": "white", "bg_color": _NAVY, "text_wrap": True}
 _LEGEND = "Yellow cells are inputs; their names are in [brackets]. The rest is calculated."
-_LAST_NAMED_ROW = 1_000
 _ROW_POINTS = 15
 _CHART_WIDTH, _CHART_ROWS = 540, 16
 # Excel recalculates on opening a file from an older engine, which without the add-in would wipe
@@ -161,7 +160,7 @@ class Page:
         )
 
     def table(self, columns: Sequence[Column], count: int, name: str = "") -> "Table":
-        """`name` runs from the header to far below, so that no added row is left out in silence."""
+        """`name` has the inputs from the header to far below, so no added row is left out."""
         table = Table(self, columns, self.row + 1, count)
         lines = max(
             _lines(c.heading, width) for c, width in zip(columns, self._widths, strict=False)
@@ -180,16 +179,20 @@ class Page:
             for i in range(count):
                 row = table.first_row + i
                 content = column.first[i] if i < len(column.first) else column.formula or None
-                if isinstance(content, str) and content.startswith("="):
-                    content = content.format(r=row, above=row - 1, i=i)
-                self.sheet.write(row - 1, at, content, style)
+                if isinstance(content, str) and content.startswith("=") and not column.rule:
+                    self.sheet.write(row - 1, at, content.format(r=row, above=row - 1, i=i), style)
+                elif isinstance(content, str) and content:
+                    self.sheet.write_string(row - 1, at, content, style)
+                else:
+                    self.sheet.write(row - 1, at, content, style)
             area = table.area(at)
             if column.rule:
                 self.sheet.data_validation(area.a1(), dict(column.rule))
             if column.name:
-                self._define(column.name, area)
+                self.define(column.name, area)
         if name:
-            self._define(name, Area(self.row, 1, _LAST_NAMED_ROW, len(columns)))
+            inputs = sum(bool(column.rule) for column in columns)
+            self.define(name, Area(self.row, 1, last_named_row(count), inputs))
         self.row += count + 1
         return table
 
@@ -209,7 +212,7 @@ class Page:
         if note:
             self._across(2, note, self.book.format(font_color=_GREY, indent=1, text_wrap=True))
         if name:
-            self._define(name, Area.at((self.row, 2)))
+            self.define(name, Area.at((self.row, 2)))
         self.row += 1
 
     def _across(self, first: int, content: str, style: Any, lines: int = 0) -> None:
@@ -221,8 +224,13 @@ class Page:
         lines = lines or _lines(content, sum(self._widths[first:]))
         self.sheet.set_row(row, _ROW_POINTS * lines + 1)
 
-    def _define(self, name: str, area: Area) -> None:
+    def define(self, name: str, area: Area) -> None:
         self.book.workbook.define_name(name, f"={quoted_sheet(self.name)}!{area.a1('$')}")
+
+
+def last_named_row(count: int) -> int:
+    """Where the name of a table of `count` rows ends."""
+    return 1_000 * math.ceil((count + 500) / 1_000)
 
 
 def _lines(text: str, width: float) -> int:
@@ -263,20 +271,34 @@ class Table:
                 "width": 2,
                 "dash_type": "dash" if column in dashed else "solid",
             }
-            heading = f"${column_letters(column + 1)}${self.first_row - 1}"
-            chart.add_series(
-                {
-                    "name": f"={quoted_sheet(self.page.name)}!{heading}",
-                    "categories": f"={self.cells(x, skip)}",
-                    "values": f"={self.cells(column, skip)}",
-                    **({"fill": {"color": colour}, "gap": 40} if bars else {"line": line}),
-                }
-            )
-        chart.set_title({"name": title, "name_font": {"size": 12, "color": _NAVY}})
+            look = {"fill": {"color": colour}, "gap": 40} if bars else {"line": line}
+            chart.add_series(self._series(column, x, skip) | look)
         chart.set_x_axis(_axis(self.columns[x].heading, "x" in logarithmic, GENERAL, grid=not bars))
         y_axis = _axis(y_title, "y" in logarithmic, "0E+00" if skip else GENERAL, grid=True)
         chart.set_y_axis(y_axis | ({"max": 1} if up_to_one else {}))
-        chart.set_legend({"position": "bottom"} if len(series) > 1 else {"none": True})
+        self._place(chart, title, has_legend=len(series) > 1)
+
+    def pareto(self, title: str, share: int, cumulative: int) -> None:
+        bars, line = (self.page.book.workbook.add_chart({"type": t}) for t in ("column", "line"))
+        bars.add_series(self._series(share) | {"fill": {"color": _SERIES_COLOURS[0]}, "gap": 40})
+        line.add_series(self._series(cumulative) | {"line": {"color": _SERIES_COLOURS[1]}})
+        bars.combine(line)
+        slanted = {"num_font": {"rotation": -45, "size": 8}}
+        bars.set_x_axis(_axis("", False, GENERAL, grid=False) | slanted)
+        bars.set_y_axis(_axis("Share of the total", False, "0%", grid=True) | {"min": 0, "max": 1})
+        self._place(bars, title, has_legend=False)
+
+    def _series(self, column: int, x: int = 0, skip: int = 0) -> dict[str, Any]:
+        heading = f"${column_letters(column + 1)}${self.first_row - 1}"
+        return {
+            "name": f"={quoted_sheet(self.page.name)}!{heading}",
+            "categories": f"={self.cells(x, skip)}",
+            "values": f"={self.cells(column, skip)}",
+        }
+
+    def _place(self, chart: Any, title: str, has_legend: bool) -> None:
+        chart.set_title({"name": title, "name_font": {"size": 12, "color": _NAVY}})
+        chart.set_legend({"position": "bottom"} if has_legend else {"none": True})
         chart.set_chartarea({"border": {"color": _RULE}})
         self.page.add_chart(chart)
 

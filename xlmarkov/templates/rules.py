@@ -18,6 +18,15 @@ def one_of(*choices: str) -> Rule:
     return _rule("Choose from the list.", validate="list", source=list(choices))
 
 
+def offering(source: str) -> Rule:
+    """A drop-down that also takes other spellings, which the formulas then judge."""
+    return {"validate": "list", "source": source, "show_error": False}
+
+
+ANYTHING: Rule = {"validate": "length", "criteria": "<=", "value": 32767}
+CELSIUS = _rule(
+    "Enter -55 to 250 °C.", validate="decimal", criteria="between", minimum=-55, maximum=250
+)
 NOT_NEGATIVE = _rule("Enter a number, 0 or more.", validate="decimal", criteria=">=", value=0)
 POSITIVE = _rule("Enter a number above 0.", validate="decimal", criteria=">", value=0)
 PROBABILITY = _rule(
