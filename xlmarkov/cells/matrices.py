@@ -32,7 +32,7 @@ class Matrix:
         diagonal: list[float | None] = [None] * size
         for i, row in enumerate(self.cells):
             for j, cell in enumerate(row):
-                if _is_empty(cell):
+                if is_empty(cell):
                     continue
                 if i == j:
                     diagonal[i] = ANY_NUMBER(cell, f"{places[i]}: the diagonal")
@@ -55,7 +55,7 @@ class Matrix:
         ]
 
 
-def _is_empty(cell: Cell) -> bool:
+def is_empty(cell: Cell) -> bool:
     return is_blank(cell) or (isinstance(cell, str) and cell.strip() in _DASHES)
 
 

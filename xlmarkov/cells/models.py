@@ -8,7 +8,7 @@ from threading import Lock
 
 from xlmarkov.cells.matrices import find_matrix
 from xlmarkov.cells.names import Names, read_name
-from xlmarkov.cells.numbers import PROBABILITY, RATE, as_number
+from xlmarkov.cells.numbers import PROBABILITY, RATE, Domain, as_number
 from xlmarkov.cells.tables import Column, Row, find_header, heading_words, read_table
 from xlmarkov.cells.values import (
     Cell,
@@ -56,7 +56,8 @@ _STATE_LIST_HEADINGS = {"state", "name", "failed", "failedstate", "downstate", "
 class Model:
     chain: Chain
     names: Names
-    transition_count: int
+    # Each From and To that differ, once, also where the rate is 0.
+    pairs: Sequence[tuple[str, str]]
     # States with a transition to themselves, which has no effect and may be a typing mistake.
     looping_states: Sequence[str]
 
@@ -77,12 +78,12 @@ class Model:
             )
         return list(found)
 
-    def failed_states(self, cells: Cells) -> list[str]:
+    def failed_states(self, cells: Cells, argument: str = "failed") -> list[str]:
         if cells is not None:
-            return self.states(cells, "failed")
+            return self.states(cells, argument)
         if not self.chain.absorbing_states:
             raise InputError(
-                "failed is not given and every state has a way out; name the failed states"
+                f"{argument} is not given and every state has a way out; name the failed states"
             )
         return self.chain.absorbing_states
 
@@ -142,24 +143,34 @@ def _parse_model(cells: Cells, argument: str) -> Model:
     if not has_header and (matrix := find_matrix(rows, argument)):
         transitions = matrix.transitions(names, argument)
     else:
-        records = read_table(rows, TRANSITION_COLUMNS, argument)
-        if not has_header:
-            _refuse_rates_as_names(records, argument)
-        transitions = [_transition(record, names, argument) for record in records]
+        transitions = read_transitions(rows, TRANSITION_COLUMNS, RATE, names, argument)
     if not names.all:
         raise InputError(f"{argument} has no transitions; give rows of From, To, Rate")
+    return model_of(transitions, names)
+
+
+def model_of(transitions: Sequence[tuple[str, str, float]], names: Names) -> Model:
     chain = Chain.from_transitions(transitions, names.all)
     pairs = dict.fromkeys((source, target) for source, target, _ in transitions)
     loops = [source for source, target in pairs if source == target]
-    return Model(chain, names, len(pairs) - len(loops), loops)
+    return Model(chain, names, [pair for pair in pairs if pair[0] != pair[1]], loops)
 
 
-def _transition(record: Row, names: Names, argument: str) -> tuple[str, str, float]:
-    index, (source, target, rate) = record
-    try:
-        return names.add(source, "From"), names.add(target, "To"), RATE(rate, "rate")
-    except InputError as error:
-        raise InputError(f"{argument}, row {index + 1}: {error}") from None
+def read_transitions(
+    rows: Sequence[Row], columns: Sequence[Column], amounts: Domain, names: Names, argument: str
+) -> list[tuple[str, str, float]]:
+    records = read_table(rows, columns, argument)
+    if find_header(rows, columns, argument) is None:
+        _refuse_rates_as_names(records, argument)
+    transitions, what = [], columns[2].name.lower()
+    for index, (source, target, amount) in records:
+        try:
+            transitions.append(
+                (names.add(source, "From"), names.add(target, "To"), amounts(amount, what))
+            )
+        except InputError as error:
+            raise InputError(f"{argument}, row {index + 1}: {error}") from None
+    return transitions
 
 
 def _refuse_rates_as_names(records: Sequence[Row], argument: str) -> None:

@@ -1,9 +1,19 @@
 """Every formula, declared once. Hosts, help and the reference page are all made from `FORMULAS`."""
 
-from xlmarkov.functions import about, markov, mil217, redundancy
+from xlmarkov.functions import (
+    about,
+    discrete,
+    markov,
+    markov_measures,
+    markov_text,
+    mil217,
+    redundancy,
+)
 from xlmarkov.functions.declaration import Argument, Family, Formula
 
-FAMILIES: list[Family] = [redundancy.FAMILY, markov.FAMILY, mil217.FAMILY]
+FAMILIES: list[Family] = [
+    module.FAMILY for module in (redundancy, markov, markov_measures, markov_text, discrete, mil217)
+]
 FAMILIES.append(about.family(FAMILIES))
 FORMULAS = {formula.name: formula for family in FAMILIES for formula in family.formulas}
 

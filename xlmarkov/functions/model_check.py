@@ -26,7 +26,7 @@ def check_model(cells: Cells, failed: Cells, initial: Cells) -> str:
 def verdict(model: Model, failed: Sequence[str] | None, start: Start = None) -> str:
     size = counted(len(model.chain.states), "state")
     warnings = "".join(f". Warning: {warning}" for warning in _warnings(model, failed, start))
-    return f"OK: {size}, {counted(model.transition_count, 'transition')}{warnings}"
+    return f"OK: {size}, {counted(len(model.pairs), 'transition')}{warnings}"
 
 
 def _warnings(model: Model, failed: Sequence[str] | None, start: Start) -> Iterator[str]:

@@ -1,7 +1,7 @@
 """A continuous-time Markov chain with named states, and the measures asked of it."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property, lru_cache
 from typing import Self, TypeAlias
 
@@ -57,27 +57,33 @@ class Chain:
 
     def distribution(self, times: ArrayLike, start: Start = None) -> Floats:
         """The probability of each state, along a new last axis."""
-        evolution, grid = self.evolution(start), _checked(times)
-        result = np.zeros((grid.size, len(self.states)))
-        result[:, evolution.reached] = evolution.at(grid.ravel())
-        return result.reshape(*grid.shape, -1)
+        return self._for_each_state(Evolution.at, times, start)
+
+    def time_in(self, times: ArrayLike, start: Start = None) -> Floats:
+        """The expected time spent in each state, along a new last axis. It may be infinite."""
+        return self._for_each_state(Evolution.time_in, times, start)
+
+    def start_vector(self, start: Start = None) -> Floats:
+        evolution, vector = self.evolution(start), np.zeros(len(self.states))
+        vector[evolution.reached] = evolution.start
+        return vector
 
     def probability_in(
         self, states: Iterable[str], times: ArrayLike, start: Start = None
     ) -> Floats:
-        return _total(self.evolution(start), self._mask(states), times)
+        return _total(self.evolution(start), self.mask(states), times)
 
     def probability_outside(
         self, states: Iterable[str], times: ArrayLike, start: Start = None
     ) -> Floats:
-        return _total(self.evolution(start), ~self._mask(states), times)
+        return _total(self.evolution(start), ~self.mask(states), times)
 
     def unreliability(self, failed: Sequence[str], times: ArrayLike, start: Start = None) -> Floats:
         """The probability that a failed state has been entered."""
-        return _total(self.evolution(start, failed), self._mask(failed), times)
+        return _total(self.evolution(start, failed), self.mask(failed), times)
 
     def reliability(self, failed: Sequence[str], times: ArrayLike, start: Start = None) -> Floats:
-        return _total(self.evolution(start, failed), ~self._mask(failed), times)
+        return _total(self.evolution(start, failed), ~self.mask(failed), times)
 
     def mean_time_to(self, failed: Sequence[str], start: Start = None) -> float:
         if safe := self.never_failing_states(failed, start):
@@ -98,7 +104,7 @@ class Chain:
     def never_failing_states(self, failed: Sequence[str], start: Start = None) -> list[str]:
         """States that can be entered before a failure, and from which none can follow."""
         evolution = self.evolution(start, failed)
-        can_fail = reachable(evolution.rates.T, self._mask(failed)[evolution.reached])
+        can_fail = reachable(evolution.rates.T, self.mask(failed)[evolution.reached])
         return [self.states[index] for index in evolution.reached[~can_fail]]
 
     def evolution(self, start: Start = None, stops: Iterable[str] = ()) -> Evolution:
@@ -111,18 +117,27 @@ class Chain:
                 f"initial: the probabilities add up to {total:.12g}; "
                 "they must add up to 1, and none can be negative"
             )
-        shares = tuple((self._position(state), share / total) for state, share in start.items())
-        return self._evolve(shares, frozenset(map(self._position, stops)))
+        shares = tuple((self.position(state), share / total) for state, share in start.items())
+        return self._evolve(shares, frozenset(map(self.position, stops)))
 
-    def _position(self, state: str) -> int:
+    def position(self, state: str) -> int:
         if state not in self._index:
             raise InputError(f"the model has no state {state}; {suggestion(state, self.states)}")
         return self._index[state]
 
-    def _mask(self, states: Iterable[str]) -> Mask:
+    def mask(self, states: Iterable[str]) -> Mask:
         mask = np.zeros(len(self.states), bool)
-        mask[[self._position(state) for state in states]] = True
+        mask[[self.position(state) for state in states]] = True
         return mask
+
+    def _for_each_state(
+        self, measure: Callable[[Evolution, Floats], Floats], times: ArrayLike, start: Start
+    ) -> Floats:
+        evolution, grid = self.evolution(start), _checked(times)
+        found = measure(evolution, grid.ravel())
+        result = np.zeros((grid.size, len(self.states)))
+        result[:, evolution.reached] = found
+        return result.reshape(*grid.shape, len(self.states))
 
     def _named(self, mask: Mask) -> list[str]:
         return [self.states[index] for index in np.flatnonzero(mask)]

@@ -38,6 +38,13 @@ class Evolution:
 
     def at(self, times: Floats) -> Floats:
         """A row of probabilities for each time, which may be infinite."""
+        return self._rows(times, summed=False)
+
+    def time_in(self, times: Floats) -> Floats:
+        """A row of the expected times spent in each state."""
+        return self._rows(times, summed=True)
+
+    def _rows(self, times: Floats, summed: bool) -> Floats:
         size = len(self.start)
         if len(times) * size > MAX_PROBABILITIES:
             raise InputError(
@@ -47,35 +54,35 @@ class Evolution:
         finite = times < math.inf
         rows = np.empty((len(times), size))
         if not finite.all():
-            rows[~finite] = self.limit
+            rows[~finite] = longrun.time_in(self.rates, self.start) if summed else self.limit
         if finite.any():
-            rows[finite] = self._at_finite(times[finite])
+            rows[finite] = self._at_finite(times[finite], summed)
         return rows
 
     @cached_property
     def _squaring(self) -> Squaring:
         return Squaring(self.rates, self.start)
 
-    def _at_finite(self, times: Floats) -> Floats:
+    def _at_finite(self, times: Floats, summed: bool) -> Floats:
         size = len(self.start)
         if not self.fastest_rate:
-            return self.start
+            return np.outer(times, self.start) if summed else self.start
         if self.fastest_rate * float(times.max()) > MAX_RATE_TIMES_TIME:
             raise InputError(
                 f"t is {times.max():g}; t times the fastest rate can be at most "
                 f'{MAX_RATE_TIMES_TIME:g}. Use "inf" for the long run'
             )
         if size <= _ALWAYS_SQUARED:
-            return self._squaring.at(times)
+            return self._squaring.time_in(times) if summed else self._squaring.at(times)
         spans = np.diff(np.sort(times), prepend=0.0).tolist()
         ticks = sum(ticks_needed(self.fastest_rate, span) for span in spans)
         # Rough costs in nanoseconds; either method is right, so they need be no better.
         stepping = ticks * (15_000 + 2 * self.rates.nnz + 4 * size)
         squaring = math.log2(ticks) * size**3 / 25 + 500 * size**2
         if ticks <= MAX_TICKS and (stepping < squaring or size > MAX_SQUARED_STATES):
-            return uniformised(self.rates, self.start, times)
+            return uniformised(self.rates, self.start, times, summed)
         if size <= MAX_SQUARED_STATES:
-            return self._squaring.at(times)
+            return self._squaring.time_in(times) if summed else self._squaring.at(times)
         raise InputError(
             f"t: a model of over {MAX_SQUARED_STATES:,} states is followed for at most "
             f"{MAX_TICKS:,} steps, and this needs {ticks:.3g}; ask for fewer or shorter times, "

@@ -23,6 +23,17 @@ def mean_time_to_absorption(rates: Rates, start: Floats) -> float:
     return float(passing.sum()) / float(absorbed.sum()) if absorbed.sum() > 1e-305 else np.inf
 
 
+def time_in(rates: Rates, start: Floats) -> Floats:
+    """The expected time in each state over all time, which is infinite in a closed class."""
+    classes = closed_classes(rates)
+    result = np.zeros(len(start))
+    result[np.concatenate(classes)] = np.inf
+    if not result.all():
+        passing, absorbed = _restarted(rates, start, classes)
+        result[result == 0] = passing / absorbed.sum() if absorbed.sum() > 1e-305 else np.inf
+    return result
+
+
 def _restarted(rates: Rates, start: Floats, classes: list[Indices]) -> tuple[Floats, Floats]:
     """Long-run shares of the passing states, and of the closed classes, when a class once entered
     is held for one unit of time and the chain then starts again.

@@ -28,6 +28,7 @@ class Squaring:
         self._step_exponent = -math.frexp(fastest)[1]
         shifted = (rates + diags_array(fastest - exits)) * math.ldexp(1.0, self._step_exponent)
         self._shifted = shifted.tocsr() if len(start) > _SPARSE_FROM else shifted.toarray()
+        self._shift = math.ldexp(fastest, self._step_exponent)
         self._start_terms = np.array(list(_taylor_terms(start, self._shifted)))
         self._orders = np.arange(len(self._start_terms))
         self._kept_powers: list[Floats] = []
@@ -43,6 +44,26 @@ class Squaring:
             elif due:
                 rows[due] = rows[due] @ power
         return _normalised(rows)
+
+    def time_in(self, times: Floats) -> Floats:
+        """A row for each finite time, of the probabilities integrated from 0."""
+        steps, rests = zip(*map(self._split, times.tolist()), strict=True)
+        span = math.ldexp(1.0, self._step_exponent)
+        rows: Floats = self._averages(np.array(rests)) * span * np.array(rests)[:, None]
+        average = self._averages(np.ones(1))
+        for digit, power in zip(range(max(steps).bit_length()), self._powers(), strict=False):
+            due = [row for row, count in enumerate(steps) if count >> digit & 1]
+            rows[due] = average * span + rows[due] @ power
+            average, span = _normalised(average + average @ power), 2 * span
+        return rows
+
+    def _averages(self, parts: Floats) -> Floats:
+        """The probabilities averaged from 0 to each part of one step."""
+        from scipy.special import hyp1f1
+
+        # The mean of s^k·exp(−cs) over s from 0 to 1, but for a factor that all k share.
+        means = hyp1f1(1, self._orders + 2, self._shift * parts[:, None]) / (self._orders + 1)
+        return _normalised((np.power.outer(parts, self._orders) * means) @ self._start_terms)
 
     def _split(self, time: float) -> tuple[int, float]:
         """Whole steps, in an integer because they can outnumber any float, and a part of one."""

@@ -20,22 +20,29 @@ def ticks_needed(fastest_rate: float, time: float) -> float:
     return mean + 39 * math.sqrt(mean) + 200
 
 
-def uniformised(rates: Rates, start: Floats, times: Floats) -> Floats:
-    """A row of probabilities for each finite time."""
+def uniformised(rates: Rates, start: Floats, times: Floats, summed: bool = False) -> Floats:
+    """A row of probabilities for each finite time, or with `summed` their integrals from 0."""
     exits = exit_rates(rates)
     fastest = float(exits.max())
     clock = _CLOCK_MARGIN * fastest
     inflow, loss = (rates.T / clock).tocsr(), exits / clock
     result = np.empty((len(times), len(start)))
-    now, current = 0.0, start
+    now, current, spent = 0.0, start, np.zeros(len(start))
     for row in np.argsort(times):
         span = float(times[row]) - now
-        total = np.zeros(len(start))
+        total, held = np.zeros(len(start)), np.zeros(len(start))
         counts = np.arange(1.0, ticks_needed(fastest, span))
-        for weight in weights_about_peak(np.full_like(counts, clock * span), counts):  # Poisson
+        weights = weights_about_peak(np.full_like(counts, clock * span), counts)  # Poisson
+        # The time spent between two ticks goes as the chance that the second one comes.
+        later = np.append(np.cumsum(weights[:0:-1])[::-1], 0.0)
+        for weight, more in zip(weights, later, strict=True):
             if weight:
                 total += weight * current
+            if summed:
+                held += more * current
             current = current + (inflow @ current - loss * current)
+        if held.any():
+            spent = spent + held / held.sum() * span
         now, current = float(times[row]), total / total.sum()
-        result[row] = current
+        result[row] = spent if summed else current
     return result

@@ -1,0 +1,175 @@
+"""A probability as a sum of terms a·t^k·e^(bt), by partial fractions of its Laplace transform.
+
+The transform is found in exact rationals, so that repeated roots are known to be repeated. Only
+the roots are numerical. A polynomial is a list of coefficients, the highest first.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from fractions import Fraction
+from inspect import signature
+from itertools import pairwise
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from xlmarkov.errors import InputError
+from xlmarkov.markov.chain import Chain, Start
+from xlmarkov.markov.fractions import as_meant
+
+Polynomial: TypeAlias = list[Any]
+
+MAX_STATES = 30
+# Terms this much larger than a probability would leave a spreadsheet under nine digits of it.
+MAX_TERM = 1e6
+_DIGITS = 120
+_NOISE = 1e-70
+
+
+class Term(NamedTuple):
+    """coefficient · t^power · e^(decay·t) · wave(frequency·t), where wave is "", "COS" or "SIN"."""
+
+    coefficient: float
+    power: int
+    decay: float
+    frequency: float = 0.0
+    wave: str = ""
+
+    @property
+    def peak(self) -> float:
+        if not self.power:
+            return abs(self.coefficient)
+        return float(abs(self.coefficient) * (self.power / math.e / -self.decay) ** self.power)
+
+
+def closed_form(chain: Chain, states: Sequence[str], start: Start = None) -> list[Term]:
+    """The probability of being in `states`, the slowest term first."""
+    import mpmath
+
+    evolution = chain.evolution(start)
+    if (size := len(evolution.start)) > MAX_STATES:
+        raise InputError(
+            f"model has {size:,} states, and a formula takes up to {MAX_STATES}; "
+            "use MARKOV_TRANSIENT"
+        )
+    exact = np.vectorize(as_meant, otypes=[object])
+    generator = exact(evolution.rates.toarray())
+    exits = generator.sum(axis=1)
+    wanted = chain.mask(states)[evolution.reached]
+    top, bottom = _transform(generator - np.diag(exits), exact(evolution.start), wanted)
+    if not any(top):
+        return []
+    common = _gcd(bottom, top)
+    top, bottom = _divided(top, common)[0], _divided(bottom, common)[0]
+    context = mpmath.mp.clone()
+    context.dps = _DIGITS
+    roots = _roots(bottom, [Fraction(0), *-exits], context)
+    numerator = [context.convert(each) for each in top]
+    terms = [term for root in roots for term in _terms(numerator, root, roots, context)]
+    if any(term.peak > MAX_TERM for term in terms):
+        raise InputError(
+            "model: some of its rates are so nearly equal that the formula's terms would cancel; "
+            "make them equal, or use MARKOV_TRANSIENT"
+        )
+    return sorted(terms, key=lambda term: (-term.decay, term.frequency, term.power, term.wave))
+
+
+def _transform(generator: Any, start: Any, wanted: Any) -> tuple[Polynomial, Polynomial]:
+    """Numerator and denominator of start·(sI − Q)⁻¹·wanted, by Faddeev and LeVerrier."""
+    scale = math.lcm(*(entry.denominator for entry in generator.flat))
+    whole = np.vectorize(int, otypes=[object])(generator * scale)
+    identity = np.eye(len(start), dtype=int).astype(object)
+    top, bottom, adjugate = [], [Fraction(1)], identity
+    for order in range(1, len(start) + 1):
+        top.append(Fraction(sum((start @ adjugate)[wanted])) / scale ** (order - 1))
+        product = whole @ adjugate
+        coefficient = -product.trace() // order
+        bottom.append(Fraction(coefficient, scale**order))
+        adjugate = product + coefficient * identity
+    return _trimmed(top), bottom
+
+
+def _trimmed(polynomial: Polynomial) -> Polynomial:
+    return polynomial[next((at for at, x in enumerate(polynomial) if x), len(polynomial)) :]
+
+
+def _divided(top: Polynomial, bottom: Polynomial) -> tuple[Polynomial, Polynomial]:
+    """Quotient and remainder, for a `bottom` that leads with 1."""
+    rest, count = list(top), max(len(top) - len(bottom) + 1, 0)
+    for at in range(count):
+        for offset, coefficient in enumerate(bottom[1:], at + 1):
+            rest[offset] -= rest[at] * coefficient
+    return rest[:count], _trimmed(rest[count:])
+
+
+def _gcd(first: Polynomial, second: Polynomial) -> Polynomial:
+    while second:
+        second = [each / second[0] for each in second]
+        first, second = second, _divided(first, second)[1]
+    return first
+
+
+def _roots(polynomial: Polynomial, likely: Sequence[Fraction], context: Any) -> Counter[Any]:
+    """Each root with its multiplicity. `likely` are tried exactly first."""
+    roots: Counter[Any] = Counter()
+    for guess in likely:
+        while len(polynomial) > 1 and not (split := _divided(polynomial, [1, -guess]))[1]:
+            polynomial = split[0]
+            roots[context.convert(guess)] += 1
+    # Each layer has once each root that is left, so two layers differ by one multiplicity.
+    layers = []
+    while len(polynomial) > 1:
+        slope = [each * (len(polynomial) - at) for at, each in enumerate(polynomial[:-1], 1)]
+        repeated = _gcd(polynomial, slope)
+        layers.append(_divided(polynomial, repeated)[0])
+        polynomial = repeated
+    for times, (layer, deeper) in enumerate(zip(layers, [*layers[1:], [1]], strict=False), 1):
+        simple = [context.convert(each) for each in _divided(layer, deeper)[0]]
+        roots.update(dict.fromkeys(_simple_roots(simple, context), times))
+    return roots
+
+
+def _simple_roots(polynomial: Polynomial, context: Any) -> list[Any]:
+    if len(polynomial) < 2:
+        return []
+    # Every root decays, so the coefficients are positive and their ratios give the roots' sizes.
+    sizes = [after / before for before, after in pairwise(polynomial)]
+    guesses = [-size * context.expj(0.4 + at) for at, size in enumerate(sizes)]
+    options: dict[str, Any] = {"extraprec": 600, "roots_init": guesses}
+    if "asc" in signature(context.polyroots).parameters:  # mpmath 1.4 wants the lowest first
+        polynomial, options["asc"] = polynomial[::-1], True
+    try:
+        return list(context.polyroots(polynomial, 1000, **options))
+    except context.NoConvergence:
+        raise InputError(
+            "model: the formula's roots cannot be found; use MARKOV_TRANSIENT"
+        ) from None
+
+
+def _terms(numerator: Polynomial, root: Any, roots: Counter[Any], context: Any) -> list[Term]:
+    """A complex root stands for its conjugate too."""
+    is_real = abs(root.imag) <= _NOISE * abs(root)
+    if not is_real and root.imag < 0:
+        return []
+    # The Taylor series about the root of the transform without this root's own factor.
+    series = []
+    for _ in range(roots[root]):
+        numerator, rest = _divided(numerator, [1, -root])
+        series.append(rest[0] if rest else context.zero)
+    for other in (other for other in roots.elements() if other != root):
+        for order in range(len(series)):
+            series[order] = (series[order] - (series[order - 1] if order else 0)) / (root - other)
+    unit = abs(root) or 1
+    noise = _NOISE * max(abs(value) * unit**order for order, value in enumerate(series))
+    terms = []
+    for order, value in enumerate(series):
+        power = len(series) - 1 - order
+        waves = {"": value.real} if is_real else {"COS": 2 * value.real, "SIN": -2 * value.imag}
+        frequency = 0.0 if is_real else float(root.imag)
+        terms += [
+            Term(float(size / math.factorial(power)), power, float(root.real), frequency, wave)
+            for wave, size in waves.items()
+            if abs(size) * unit**order > noise
+        ]
+    return terms

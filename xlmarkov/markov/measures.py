@@ -1,0 +1,83 @@
+"""Measures that combine probabilities, times and rates."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from xlmarkov.errors import InputError, listed
+from xlmarkov.markov.chain import Chain, Start
+from xlmarkov.markov.rates import Floats
+
+_SMALLEST_DIVISOR = 1e-290
+
+
+def weights_of(chain: Chain, rewards: Mapping[str, float]) -> Floats:
+    weights = np.zeros(len(chain.states))
+    weights[[chain.position(state) for state in rewards]] = list(rewards.values())
+    return weights
+
+
+def total_reward(chain: Chain, weights: Floats, times: ArrayLike, start: Start = None) -> Floats:
+    earning = np.flatnonzero(weights)
+    spent = chain.time_in(times, start)[..., earning]
+    if endless := [chain.states[at] for at in np.unique(earning[np.isinf(spent).nonzero()[-1]])]:
+        raise InputError(
+            f"t is inf, and the time in {listed(endless)} is infinite because the chain stays or "
+            "keeps coming back; give a finite t"
+        )
+    return np.asarray(spent @ weights[earning])
+
+
+def average_reward(chain: Chain, weights: Floats, times: ArrayLike, start: Start = None) -> Floats:
+    """At 0 and in the long run the average is the value at that time."""
+    grid = np.asarray(times, float)
+    inside = (grid > 0) & (grid < math.inf)
+    result = np.empty(grid.shape)
+    result[inside] = total_reward(chain, weights, grid[inside], start) / grid[inside]
+    result[~inside] = chain.distribution(grid[~inside], start) @ weights
+    return result
+
+
+def _ratio(top: float, bottom: float) -> float | None:
+    return top / bottom if bottom > _SMALLEST_DIVISOR else None
+
+
+def summary(
+    chain: Chain, failed: Sequence[str], time: float | None = None, start: Start = None
+) -> dict[str, float | None]:
+    """None for a measure that is infinite or undefined."""
+    down = chain.mask(failed)
+    failing = np.asarray(chain.rates @ down.astype(float)) * ~down
+    limit = chain.distribution(math.inf, start)
+    up, not_up = (min(float(limit @ states), 1.0) for states in (~down, down))
+    frequency = float(limit @ failing)
+    must_fail = not chain.never_failing_states(failed, start)
+    measures = {
+        "MTTF": chain.mean_time_to(failed, start) if must_fail else None,
+        "Steady availability": up,
+        "Steady unavailability": not_up,
+        "Failure frequency": frequency,
+        "MTBF": _ratio(1, frequency),
+        "MUT": _ratio(up, frequency),
+        "MDT": _ratio(not_up, frequency),
+    }
+    if time is None:
+        return measures
+    unrepaired = chain.evolution(start, failed)
+    density = float(unrepaired.at(np.array([time]))[0] @ failing[unrepaired.reached])
+    reliability = float(chain.reliability(failed, time, start))
+    mean = average_reward(chain, down.astype(float), [time], start)
+    is_endless = time == math.inf and frequency > 0
+    return measures | {
+        "Reliability": reliability,
+        "Unreliability": float(chain.unreliability(failed, time, start)),
+        "Availability": float(chain.probability_outside(failed, time, start)),
+        "Unavailability": float(chain.probability_in(failed, time, start)),
+        "Mean unavailability": min(float(mean[0]), 1.0),
+        "Failure rate": _ratio(density, reliability),
+        "Expected failures": None
+        if is_endless
+        else float(total_reward(chain, failing, time, start)),
+    }
