@@ -18,7 +18,7 @@ def test_python_examples():
 
 def test_the_readme_commands(run):
     commands = re.findall(
-        r"^xlmarkov ((?:new|calc|solve|predict) .*)", PAGES[0].read_text("utf-8"), re.M
+        r"^xlmarkov ((?:new|calc|solve|diagram|predict) .*)", PAGES[0].read_text("utf-8"), re.M
     )
     assert commands
     assert [run(*shlex.split(command)).code for command in commands] == [0] * len(commands)

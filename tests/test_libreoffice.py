@@ -40,6 +40,7 @@ CHANGES = {
     "standby_delta_t": {"rate_a": "0.2"},
     "markov_model": {"mission_time": "500", "initial": ""},
     "redundancy": {"kofn_n": "6", "standby_switch": "", "wear_logged": "0"},
+    "markov_examples": {"shuttle_t": "500", "latent_tau": "250"},
     "parts_count": {"environment": "AUF", "opened_row": "9"},
     "parts_stress": {"temperature": "70", "opened_row": "12"},
 }

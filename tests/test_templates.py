@@ -25,7 +25,10 @@ def test_the_committed_file_is_current(name):
         zipfile.ZipFile(path_of(name)) as committed,
     ):
         assert built.namelist() == committed.namelist()
+        has_pictures = any("media" in part for part in built.namelist())
         for part in built.namelist():
+            if has_pictures and re.search("media|drawing", part):  # they vary with Matplotlib
+                continue
             new, old = (VALUE.split(archive.read(part).decode()) for archive in (built, committed))
             assert new[::2] == old[::2], part
             assert list(map(float, new[1::2])) == pytest.approx(
@@ -37,7 +40,7 @@ def test_the_committed_file_is_current(name):
 def test_it_is_clean_and_ready_to_read(name):
     assert not Calculated(path_of(name)).errors
     book, cached = (openpyxl.load_workbook(path_of(name), data_only=flag) for flag in (False, True))
-    assert any(sheet._charts for sheet in book)
+    assert any(sheet._charts or sheet._images for sheet in book)
     for sheet in book:
         assert sheet["A1"].font.bold
         assert sheet.sheet_properties.pageSetUpPr.fitToPage
@@ -125,6 +128,18 @@ def test_the_redundancy_examples(run):
         ("Wear-out", "Printed integral"): 0.13590512198327784,
     }.items():
         assert float(rows[place][0]) == close(expected)
+
+
+def test_the_markov_examples_agree_with_their_textbook_formulas():
+    found = {}
+    for sheet in openpyxl.load_workbook(path_of("markov_examples"), data_only=True):
+        for label, ours, theirs, *_ in sheet.values:
+            if isinstance(ours, float) and isinstance(theirs, float):
+                found[sheet.title, label] = ours
+                assert ours == close(theirs, 0.03 if "approximation" in label else 1e-11), label
+    assert len(found) > 20
+    assert found["Shuttle", "Reliability"] == close(0.87192707509652)
+    assert found["Unlike pair", "MTTF"] == close(36907.932011331)
 
 
 def test_new_lists_copies_and_never_replaces(run):

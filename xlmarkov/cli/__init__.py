@@ -11,6 +11,7 @@ import typer
 from xlmarkov.cli.add_ins import build, install, uninstall
 from xlmarkov.cli.calc import calc
 from xlmarkov.cli.doctor import doctor
+from xlmarkov.cli.model_views import diagram, table
 from xlmarkov.cli.new import new
 from xlmarkov.cli.output import report
 from xlmarkov.cli.predict import predict
@@ -19,7 +20,7 @@ from xlmarkov.errors import InputError
 from xlmarkov.version import __version__
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for command in (calc, solve, predict, new, install, uninstall, build, doctor):
+for command in (calc, solve, diagram, table, predict, new, install, uninstall, build, doctor):
     app.command()(command)
 
 

@@ -1,19 +1,25 @@
-"""What the commands share: printing, and the options for CSV."""
+"""What the commands share: printing, and the options for files."""
 
 import re
 import sys
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from xlmarkov.cells.values import Cell, shown
+from xlmarkov.errors import InputError
 from xlmarkov.files.csv_writing import cell_text
 
 Semicolon = Annotated[bool, typer.Option("--semicolon", help="Separate CSV fields with ; .")]
 DecimalComma = Annotated[
     bool, typer.Option("--decimal-comma", help="Write 0,5 in CSV. Implies --semicolon.")
+]
+Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The table's sheet.")]
+Range = Annotated[
+    str | None, typer.Option("--range", metavar="RANGE", help="The table's cells, name or table.")
 ]
 Encoding = Annotated[
     str | None, typer.Option(metavar="NAME", help="The CSV file's code page, such as cp1251.")
@@ -26,6 +32,17 @@ _WIDEST_COLUMN = 40
 def printable(text: str) -> str:
     """On one line, and with nothing in it that a terminal would obey."""
     return _CONTROL.sub(" ", text)
+
+
+def check_workbook_name(path: Path) -> None:
+    if path.suffix.lower() != ".xlsx":
+        raise InputError(f"{path}: give a name that ends in .xlsx")
+
+
+def check_distinct(*outputs: Path | None) -> None:
+    named = [path.resolve() for path in outputs if path]
+    if len(set(named)) < len(named):
+        raise InputError("two outputs have the same name; give each its own")
 
 
 def report(line: str) -> None:

@@ -10,7 +10,18 @@ import typer
 
 from xlmarkov.cells.numbers import DURATION
 from xlmarkov.cells.values import Cell, as_rows, is_blank
-from xlmarkov.cli.output import DecimalComma, Encoding, Semicolon, print_table, printable, report
+from xlmarkov.cli.output import (
+    DecimalComma,
+    Encoding,
+    Range,
+    Semicolon,
+    Sheet,
+    check_distinct,
+    check_workbook_name,
+    print_table,
+    printable,
+    report,
+)
 from xlmarkov.errors import InputError, counted
 from xlmarkov.files.access import replace_files
 from xlmarkov.files.csv_writing import CsvStyle, csv_bytes
@@ -44,11 +55,8 @@ def predict(
     guess: Annotated[
         bool, typer.Option("--guess", help="Propose a part for each row that names none.")
     ] = False,
-    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The list's sheet.")] = None,
-    cells: Annotated[
-        str | None,
-        typer.Option("--range", metavar="RANGE", help="The list's cells, name or table."),
-    ] = None,
+    sheet: Sheet = None,
+    cells: Range = None,
     encoding: Encoding = None,
     semicolon: Semicolon = False,
     decimal_comma: DecimalComma = False,
@@ -58,8 +66,9 @@ def predict(
     from xlmarkov.cli.model_files import TableFile
     from xlmarkov.functions import mil217, prediction
 
-    if xlsx and (xlsx.suffix.lower() != ".xlsx" or xlsx == csv):
-        raise InputError(f"--xlsx is {xlsx}; give a name of its own that ends in .xlsx")
+    check_distinct(csv, xlsx)
+    if xlsx:
+        check_workbook_name(xlsx)
     source = TableFile(bom, encoding, MAX_ROWS)
     own = None if sheet or cells else source.named("parts")
 

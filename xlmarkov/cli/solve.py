@@ -2,14 +2,26 @@
 
 import math
 import re
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from xlmarkov.cells.numbers import TIME
-from xlmarkov.cells.values import Cell, Cells, check_result_size, is_all_blank
-from xlmarkov.cli.output import DecimalComma, Encoding, Semicolon, print_table, printable
+from xlmarkov.cells.values import Cell, check_result_size
+from xlmarkov.cli.model_options import Failed, Initial, ModelFile, Question, read_question
+from xlmarkov.cli.output import (
+    DecimalComma,
+    Encoding,
+    Range,
+    Semicolon,
+    Sheet,
+    check_distinct,
+    check_workbook_name,
+    print_table,
+    printable,
+)
 from xlmarkov.errors import InputError, listed
 from xlmarkov.files.access import replace_files
 from xlmarkov.files.csv_writing import CsvStyle, csv_bytes
@@ -21,26 +33,9 @@ _MOST_STATES_PRINTED = 50
 
 
 def solve(
-    model: Annotated[
-        Path,
-        typer.Argument(
-            metavar="MODEL", help="A CSV file or workbook: From, To, Rate, or a matrix."
-        ),
-    ],
-    failed: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="STATES",
-            help="Failed states with commas between, or a file that lists them. "
-            "Default: those with no way out.",
-        ),
-    ] = None,
-    initial: Annotated[
-        str | None,
-        typer.Option(
-            metavar="STATE", help="The start: a state, or A=0.9,B=0.1. Default: the first."
-        ),
-    ] = None,
+    model: ModelFile,
+    failed: Failed = None,
+    initial: Initial = None,
     time: Annotated[
         list[str] | None,
         typer.Option(
@@ -50,39 +45,35 @@ def solve(
     csv: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write the results, a row for each time.")
     ] = None,
-    sheet: Annotated[str | None, typer.Option(metavar="NAME", help="The model's sheet.")] = None,
-    cells: Annotated[
-        str | None,
-        typer.Option("--range", metavar="RANGE", help="The model's cells, name or table."),
+    plot: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", help="Draw the curves up to the last time: .svg, .png or .pdf."
+        ),
     ] = None,
+    xlsx: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write the filled markov_model template.")
+    ] = None,
+    sheet: Sheet = None,
+    cells: Range = None,
     encoding: Encoding = None,
     semicolon: Semicolon = False,
     decimal_comma: DecimalComma = False,
 ) -> None:
     """Solve a table of transitions: MTTF, reliability, availability and state probabilities."""
-    from xlmarkov.cells.models import read_model
-    from xlmarkov.cli.model_files import TableFile
     from xlmarkov.functions.model_check import verdict
 
+    check_distinct(csv, plot, xlsx)
     times = _times(time or ["inf"])
-    source = TableFile(model, encoding)
-    own = None if sheet or cells else source.named("model")
-    parsed = read_model(own or source.table(sheet, cells, read_model), str(model))
-
-    inputs = [model]
-    failed_cells: Cells = [failed] if failed else own and source.named("failed")
-    if failed and len(failed) == 1 and failed[0].lower().endswith((".csv", ".txt")):
-        inputs.append(Path(failed[0]))
-        failed_cells = TableFile(inputs[-1], encoding).table(None, None, len)
+    asked = read_question(model, failed, initial, sheet, cells, encoding)
+    parsed, failed_states, start, inputs = asked
     chain = parsed.chain
-    named_none = not failed and is_all_blank(failed_cells)
-    failed_states = (
-        chain.absorbing_states if named_none else parsed.states(failed_cells, "--failed")
-    )
-    start_cells: Cells = initial or (own and source.named("initial"))
-    if initial and "=" in initial and not parsed.names.matches(initial):
-        start_cells = [share.rsplit("=", 1) for share in re.split("[,;]", initial)]
-    start = parsed.start(None if is_all_blank(start_cells) else start_cells)
+    last = max((each for each in times if each < math.inf), default=0.0)
+    if (plot or xlsx) and not failed_states:
+        raise InputError("--plot and --xlsx need failed states; name them with --failed")
+    files = {plot: _plot(asked, last, plot)} if plot else {}
+    if xlsx:
+        files[xlsx] = _workbook(asked, last, xlsx)
 
     summary: list[list[Cell]] = [
         ["Model", verdict(parsed, failed_states, start)],
@@ -93,16 +84,46 @@ def solve(
     table = _over_time(chain, failed_states, start, times)
     if csv:
         rows = [[*row, mean if at else "MTTF"] for at, row in enumerate(table)]
-        replace_files({csv: csv_bytes(rows, CsvStyle(semicolon, decimal_comma))}, inputs)
-    print_table([*summary, ["MTTF", mean]])
+        files[csv] = csv_bytes(rows, CsvStyle(semicolon, decimal_comma))
+    replace_files(files, inputs)
+    print_table([*summary, ["MTTF", mean], *_long_run(asked)])
     hidden = len(chain.states) if len(chain.states) > _MOST_STATES_PRINTED else 0
     shown = [row[: len(row) - hidden] for row in table]
     print()
     print_table(zip(*shown, strict=True) if len(times) <= 4 else shown)
-    if csv:
-        print(printable(f"\nWrote {csv}"))
-    elif hidden:
+    if hidden and not csv:
         print("\nUse --csv for the probability of each state.")
+    for path in files:
+        print(printable(f"Wrote {path}"))
+
+
+def _long_run(asked: Question) -> list[list[Cell]]:
+    from xlmarkov.markov.measures import steady_measures
+
+    if not asked.failed:
+        return []
+    try:
+        found = steady_measures(asked.model.chain, asked.failed, asked.start)
+    except InputError as too_large:  # the answers over time still stand
+        return [["Long run", f"not worked out: {too_large}"]]
+    return [[name, "n/a" if value is None else value] for name, value in found.items()]
+
+
+def _plot(asked: Question, end: float, path: Path) -> bytes:
+    from xlmarkov.pictures.canvas import picture_kind
+    from xlmarkov.pictures.curves import curves
+
+    if not end:
+        raise InputError("--plot needs to know where the curves end; give a --time above 0")
+    return curves(asked.model.chain, asked.failed, asked.start, end, picture_kind(path))
+
+
+def _workbook(asked: Question, mission: float, path: Path) -> bytes:
+    from xlmarkov.templates import build, markov_model
+
+    check_workbook_name(path)
+    job = markov_model.job_for(asked.model, asked.failed, asked.start, mission)
+    return build("markov_model", partial(markov_model.write, job=job))
 
 
 def _times(options: list[str]) -> list[float]:

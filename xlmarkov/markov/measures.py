@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from xlmarkov.errors import InputError, listed
 from xlmarkov.markov.chain import Chain, Start
-from xlmarkov.markov.rates import Floats
+from xlmarkov.markov.rates import Floats, Mask
 
 _SMALLEST_DIVISOR = 1e-290
 
@@ -44,18 +44,17 @@ def _ratio(top: float, bottom: float) -> float | None:
     return top / bottom if bottom > _SMALLEST_DIVISOR else None
 
 
-def summary(
-    chain: Chain, failed: Sequence[str], time: float | None = None, start: Start = None
+def _failing_rates(chain: Chain, down: Mask) -> Floats:
+    return np.asarray(chain.rates @ down.astype(float) * ~down)
+
+
+def steady_measures(
+    chain: Chain, failed: Sequence[str], start: Start = None
 ) -> dict[str, float | None]:
-    """None for a measure that is infinite or undefined."""
-    down = chain.mask(failed)
-    failing = np.asarray(chain.rates @ down.astype(float)) * ~down
-    limit = chain.distribution(math.inf, start)
+    down, limit = chain.mask(failed), chain.distribution(math.inf, start)
     up, not_up = (min(float(limit @ states), 1.0) for states in (~down, down))
-    frequency = float(limit @ failing)
-    must_fail = not chain.never_failing_states(failed, start)
-    measures = {
-        "MTTF": chain.mean_time_to(failed, start) if must_fail else None,
+    frequency = float(limit @ _failing_rates(chain, down))
+    return {
         "Steady availability": up,
         "Steady unavailability": not_up,
         "Failure frequency": frequency,
@@ -63,13 +62,26 @@ def summary(
         "MUT": _ratio(up, frequency),
         "MDT": _ratio(not_up, frequency),
     }
+
+
+def summary(
+    chain: Chain, failed: Sequence[str], time: float | None = None, start: Start = None
+) -> dict[str, float | None]:
+    """None for a measure that is infinite or undefined."""
+    down = chain.mask(failed)
+    failing = _failing_rates(chain, down)
+    must_fail = not chain.never_failing_states(failed, start)
+    measures = {
+        "MTTF": chain.mean_time_to(failed, start) if must_fail else None,
+        **steady_measures(chain, failed, start),
+    }
     if time is None:
         return measures
     unrepaired = chain.evolution(start, failed)
     density = float(unrepaired.at(np.array([time]))[0] @ failing[unrepaired.reached])
     reliability = float(chain.reliability(failed, time, start))
     mean = average_reward(chain, down.astype(float), [time], start)
-    is_endless = time == math.inf and frequency > 0
+    is_endless = time == math.inf and measures["Failure frequency"]
     return measures | {
         "Reliability": reliability,
         "Unreliability": float(chain.unreliability(failed, time, start)),

@@ -4,13 +4,27 @@ from collections.abc import Callable
 from pathlib import Path
 
 from xlmarkov.hosts.headless import recalculate
-from xlmarkov.templates import markov_model, parts_count, parts_stress, redundancy, standby_delta_t
+from xlmarkov.templates import (
+    markov_examples,
+    markov_model,
+    parts_count,
+    parts_stress,
+    redundancy,
+    standby_delta_t,
+)
 from xlmarkov.templates.look import Book
 from xlmarkov.xlsx.reading import read_workbook
 
 TEMPLATES = {
     module.__name__.rpartition(".")[2]: module
-    for module in (standby_delta_t, markov_model, redundancy, parts_count, parts_stress)
+    for module in (
+        standby_delta_t,
+        markov_model,
+        markov_examples,
+        redundancy,
+        parts_count,
+        parts_stress,
+    )
 }
 
 

@@ -17,10 +17,11 @@ from xlmarkov.xlsx.addresses import Area, column_letters, quoted_sheet
 FORMAT_VERSION = 1
 
 GENERAL = "General"
-PROBABILITY = "[=0]0;[<0.001]0.00000E+00;0.000000000"
+# Negative numbers must fall to the last section: in the second, Calc drops their sign.
+PROBABILITY = "[>=0.001]0.000000000;[=0]0;0.00000E+00"
 SCIENTIFIC = "0.000E+00"
-RATE = "[=0]0;[<0.0001]0.000E+00;General"
-TIME = "[>=1000000000]0.00000E+00;[<0.1]0.00000E+00;#,##0.00"
+RATE = "[>=0.0001]0.0########;[=0]0;0.000E+00"
+TIME = "[>=1000000000]0.00000E+00;[>=0.1]#,##0.00;0.00000E+00"
 PERCENT = "0.00%"
 
 _NAVY, _GREY, _RULE, _RED = "#1F3864", "#595959", "#D0D7E2", "#C00000"
@@ -129,7 +130,8 @@ class Page:
         number_format: str = GENERAL,
     ) -> None:
         style = self._value_style(_INPUT, "@" if rule is TEXT else number_format)
-        self.sheet.write(self.row - 1, 1, value, style)
+        write = self.sheet.write_string if isinstance(value, str) else self.sheet.write
+        write(self.row - 1, 1, value, style)
         self.sheet.data_validation(self.row - 1, 1, self.row - 1, 1, dict(rule))
         self._finish_line(label, name, f"{unit}  [{name}]".strip())
 
@@ -176,10 +178,11 @@ class Page:
             style = self.book.format(
                 _INPUT if column.rule else _CALCULATED, align, num_format=column.number_format
             )
+            is_literal = column.rule or column.number_format == "@"
             for i in range(count):
                 row = table.first_row + i
                 content = column.first[i] if i < len(column.first) else column.formula or None
-                if isinstance(content, str) and content.startswith("=") and not column.rule:
+                if isinstance(content, str) and content.startswith("=") and not is_literal:
                     self.sheet.write(row - 1, at, content.format(r=row, above=row - 1, i=i), style)
                 elif isinstance(content, str) and content:
                     self.sheet.write_string(row - 1, at, content, style)
@@ -203,6 +206,13 @@ class Page:
         )
         self.sheet.set_landscape()
         self._chart_row += _CHART_ROWS + 1
+
+    def add_picture(self, png: bytes, beside: bool) -> None:
+        """To the right of the columns, or under what has been written."""
+        at = (self._chart_row - 1, len(self._widths) + 1) if beside else (self.row, 0)
+        self.sheet.insert_image(*at, "diagram.png", {"image_data": io.BytesIO(png)})
+        self.sheet.set_landscape()
+        self.sheet.fit_to_pages(1, 1)
 
     def _value_style(self, look: Mapping[str, Any], number_format: str) -> Any:
         return self.book.format(look, num_format=number_format, align="right", shrink=True)

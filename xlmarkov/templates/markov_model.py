@@ -1,13 +1,30 @@
 """The user's own Markov model: transitions in, every measure out."""
 
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+from xlmarkov.cells.models import Model
+from xlmarkov.errors import InputError
+from xlmarkov.markov import Start
 from xlmarkov.templates import rules
-from xlmarkov.templates.look import GENERAL, RATE, TIME, Book, Column, Page, time_column
+from xlmarkov.templates.look import (
+    GENERAL,
+    PROBABILITY,
+    RATE,
+    SCIENTIFIC,
+    TIME,
+    Book,
+    Column,
+    Page,
+    time_column,
+)
 from xlmarkov.xlsx.addresses import Area
 
-ANSWERS = "Your own Markov model: check, MTTF, steady state, reliability and availability."
+ANSWERS = "Your own Markov model: check, summary, curves, states, sensitivities and equations."
 
-_TRANSITION_ROWS = 30
-_STATE_ROWS = 30
+MAX_STATES, MAX_TRANSITIONS = 60, 300
+_USUAL_ROWS = 30
 _EXAMPLE = [
     ("Both up", "One up", 0.002, "either of two units fails, each at 0.001"),
     ("One up", "Both down", 0.001, "the other fails too"),
@@ -21,14 +38,127 @@ _MEASURES = {
     "Unavailability": ("MARKOV_UNAVAIL", "failed at that moment, repairs counted"),
 }
 
+_SUMMARY = {
+    "Failure frequency": ("failures per hour, in the long run", SCIENTIFIC),
+    "MTBF": ("hours from one failure to the next", TIME),
+    "MUT": ("mean hours up", TIME),
+    "MDT": ("mean hours down", TIME),
+    "Mean unavailability": ("averaged over the mission", PROBABILITY),
+    "Failure rate": ("the hazard per hour at the mission time", RATE),
+    "Expected failures": ("during the mission, repairs counted", SCIENTIFIC),
+}
 
-def write(book: Book) -> None:
-    _model(book)
+
+@dataclass(frozen=True)
+class Job:
+    transitions: Sequence[tuple[str, str, float, str]]
+    failed: str
+    initial: str
+    mission: float = 8760
+    diagram: bytes = b""
+
+    @property
+    def rows(self) -> int:
+        return max(_USUAL_ROWS, len(self.transitions) + 10)
+
+
+def job_for(model: Model, failed: Sequence[str], start: Start, mission: float) -> Job:
+    """A mission of 0 stands for the usual one."""
+    from xlmarkov.pictures.diagram import diagram
+
+    chain = model.chain
+    if len(chain.states) > MAX_STATES or not 0 < len(model.pairs) <= MAX_TRANSITIONS:
+        raise InputError(
+            f"--xlsx takes up to {MAX_STATES} states and {MAX_TRANSITIONS} transitions; use --csv"
+        )
+    if not (start is None or isinstance(start, str)):
+        raise InputError("--xlsx takes one initial state; name one with --initial")
+    if len(failed) > 1 and any(mark in state for state in failed for mark in ",;"):
+        raise InputError(
+            "--xlsx lists the failed states with commas; rename those that have , or ;"
+        )
+    if lost := set(chain.states) - {state for pair in model.pairs for state in pair}:
+        raise InputError(f"--xlsx lists transitions, and {min(lost)} has none; remove that state")
+    rows = [
+        (a, b, float(chain.rates[chain.position(a), chain.position(b)]), "") for a, b in model.pairs
+    ]
+    picture = b""
+    with suppress(InputError):  # one that cannot be drawn is still worth a workbook
+        picture = diagram(chain, failed, start, "png")
+    return Job(rows, ", ".join(failed), start or chain.states[0], mission or Job.mission, picture)
+
+
+_SPEAKERS = Job(_EXAMPLE, "Both down", "Both up")
+
+
+def write(book: Book, job: Job = _SPEAKERS) -> None:
+    _model(book, job)
+    if job.diagram:
+        note = "A picture of the model as it was written: it does not follow later changes."
+        page = Page(book, "Diagram", "State diagram", note, [100], has_inputs=False)
+        page.add_picture(job.diagram, beside=False)
+    _summary(book)
     _over_time(book)
-    _states(book)
+    states = max(_USUAL_ROWS, len({state for row in job.transitions for state in row[:2]}))
+    _states(book, states)
+    _sensitivity(book, job.rows)
+    _equations(book, states)
 
 
-def _model(book: Book) -> None:
+def _summary(book: Book) -> None:
+    answers = "How often the system fails, and for how long. n/a marks what does not apply to it."
+    page = Page(book, "Summary", "Summary", answers, [28, 20, 44], has_inputs=False)
+    page.section("Results")
+    table = "MARKOV_SUMMARY(model,failed,mission_time,initial)"
+    for label, (meaning, number_format) in _SUMMARY.items():
+        formula = f'=INDEX({table},MATCH("{label}",INDEX({table},0,1),0),2)'
+        page.result(label, formula, meaning, number_format)
+
+
+def _listing(page: Page, label: str, name: str, table: str, rows: int) -> str:
+    """Writes how long `table` is and whether it fits below, and gives a row's number in it."""
+    page.section("Results")
+    page.result(label, f"=ROWS({table})-1", "", GENERAL, name=name)
+    more = f"Only the first {rows} are listed; copy the last row down for more."
+    page.status("Listed", f'=IF({name}<=COUNTA(A{page.row + 2}:A2000),"OK: all","{more}")', 2)
+    return f"ROW()-ROW($A${page.row})"
+
+
+def _sensitivity(book: Book, rows: int) -> None:
+    answers = (
+        "Which rates matter most? Elasticity is the percent by which the unreliability at the "
+        "mission time changes when a rate rises by one percent."
+    )
+    page = Page(book, "Sensitivity", "Sensitivity", answers, [24, 24, 14, 14, 14], has_inputs=False)
+    table = "MARKOV_SENSITIVITY(model,mission_time,failed,initial)"
+    at = _listing(page, "Transitions", "transition_count", table, rows)
+    formats = {
+        "From": GENERAL,
+        "To": GENERAL,
+        "Rate": RATE,
+        "Derivative": SCIENTIFIC,
+        "Elasticity": "0.0000",
+    }
+    columns = [
+        Column(
+            heading, f'=IF({at}>transition_count,"",INDEX({table},{at}+1,{n}))', look, is_text=n < 3
+        )
+        for n, (heading, look) in enumerate(formats.items(), 1)
+    ]
+    page.table(columns, rows)
+
+
+def _equations(book: Book, rows: int) -> None:
+    answers = "Each state's probability changes by what flows in, less what flows out."
+    page = Page(book, "Equations", "Equations", answers, [110], has_inputs=False)
+    at = f"ROW()-ROW($A${page.row})"
+    line = f'=IF({at}>state_count,"",INDEX(MARKOV_EQUATIONS(model),{at}+1,1))'
+    page.table(
+        [Column("One for each state on the States sheet", line, GENERAL, is_text=True)], rows
+    )
+
+
+def _model(book: Book, job: Job) -> None:
     page = Page(
         book,
         "Model",
@@ -39,11 +169,11 @@ def _model(book: Book) -> None:
     )
     page.section("Inputs")
     unit = "names with commas between; blank for those with no way out"
-    page.input("Failed states", "failed", "Both down", unit, rules.TEXT)
+    page.input("Failed states", "failed", job.failed, unit, rules.TEXT)
     page.input(
-        "Initial state", "initial", "Both up", "blank for the first in the table", rules.TEXT
+        "Initial state", "initial", job.initial, "blank for the first in the table", rules.TEXT
     )
-    page.input("Mission time", "mission_time", 8760, "hours", rules.POSITIVE)
+    page.input("Mission time", "mission_time", job.mission, "hours", rules.POSITIVE)
     page.section("Results")
     page.status("Check", "=MARKOV_CHECK(model,failed,initial)", lines=3)
     page.result("MTTF", "=MARKOV_MTTF(model,failed,initial)", "hours to the first failure", TIME)
@@ -56,7 +186,7 @@ def _model(book: Book) -> None:
         page.result(f"Steady {label.lower()}", formula, "in the long run")
     page.section("Transitions")
     page.note("One row for each arrow of the state diagram. Rows count down to row 1,000.")
-    sources, targets, rates, notes = zip(*_EXAMPLE, strict=True)
+    sources, targets, rates, notes = zip(*job.transitions, strict=True)
     table = page.table(
         [
             Column("From", "", "@", sources, rules.TEXT, is_text=True),
@@ -64,12 +194,12 @@ def _model(book: Book) -> None:
             Column("Rate (per hour)", "", RATE, rates, rules.NOT_NEGATIVE),
             Column("Note", "", "@", notes, rules.TEXT, is_text=True),
         ],
-        _TRANSITION_ROWS,
+        job.rows,
         name="model",
     )
     row = table.first_row
     unfinished = f"=AND(COUNTA($A{row}:$C{row})>0,COUNTA($A{row}:$C{row})<3)"
-    page.highlight(Area.at((row, 1), _TRANSITION_ROWS, 3), unfinished)
+    page.highlight(Area.at((row, 1), job.rows, 3), unfinished)
 
 
 def _over_time(book: Book) -> None:
@@ -92,21 +222,17 @@ def _over_time(book: Book) -> None:
     table.chart("Unreliability and unavailability", [2, 4], logarithmic="y")
 
 
-def _states(book: Book) -> None:
+def _states(book: Book, rows: int) -> None:
     page = Page(
         book,
         "States",
         "State probabilities",
         "Where the system is at the mission time and in the long run.",
-        [34, 22, 22],
+        [34, 18, 18, 20],
         has_inputs=False,
     )
-    page.section("Results")
     steady = "MARKOV_STEADY(model,,initial)"
-    page.result("States", f"=ROWS({steady})-1", "", GENERAL, name="state_count")
-    more = f"Only the first {_STATE_ROWS} are listed; copy the last row down for more."
-    page.status("Listed", f'=IF(state_count<=COUNT(C{page.row + 2}:C2000),"OK: all","{more}")', 2)
-    at = f"ROW()-ROW($A${page.row})"
+    at = _listing(page, "States", "state_count", steady, rows)
     page.table(
         [
             Column(
@@ -117,6 +243,11 @@ def _states(book: Book) -> None:
                 '=IF(A{r}="","",MARKOV_TRANSIENT(model,mission_time,A{r},initial))',
             ),
             Column("Steady state", '=IF(A{r}="","",MARKOV_STEADY(model,A{r},initial))'),
+            Column(
+                "Hours there in the mission",
+                '=IF(A{r}="","",MARKOV_TIME_IN(model,mission_time,A{r},initial))',
+                TIME,
+            ),
         ],
-        _STATE_ROWS,
+        rows,
     )

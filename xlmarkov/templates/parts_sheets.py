@@ -9,13 +9,13 @@ from xlmarkov.templates import rules
 from xlmarkov.templates.look import GENERAL, PERCENT, TIME, Book, Column, Page, last_named_row
 from xlmarkov.xlsx.addresses import Area, column_letters
 
-PART_RATE = "[=0]0;[<0.0001]0.000E+00;0.00000"
+PART_RATE = "[>=0.0001]0.00000;[=0]0;0.000E+00"
 CONDITIONS = "environment,temperature"
 _OPENED_AT = "opened_row-ROW(INDEX(parts,1,1))+1"
 # The header and the row that the One part sheet shows.
 OPENED = f"INDEX(parts,1,0),INDEX(parts,{_OPENED_AT},0)"
 
-_SIX_DIGITS = "[<0.001]General;[<100]0.00000;General"
+_FACTOR = "[>=1000]#,##0;[>=0.001]0.00000;0.000E+00"
 _SPARE_ROWS = 20
 _FIRST_ROW = 8
 _OFFENDERS, _ASSEMBLIES, _FACTOR_ROWS = 12, 15, 32
@@ -181,7 +181,7 @@ def _one_part(book: Book) -> None:
     item = Column("", f'=IFERROR(INDEX({factors},{{i}}+2,COLUMN()),"")', GENERAL)
     columns = [
         replace(item, heading="Factor", is_text=True),
-        replace(item, heading="Value", number_format=_SIX_DIGITS),
+        replace(item, heading="Value", number_format=_FACTOR),
         replace(item, heading="Basis", is_text=True),
     ]
     page.table(columns, _FACTOR_ROWS)

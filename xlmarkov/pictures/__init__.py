@@ -1,0 +1,1 @@
+"""State diagrams and curves, as SVG, PNG or PDF."""
