@@ -17,10 +17,10 @@ from xlmarkov.xlsx.addresses import Area, column_letters, quoted_sheet
 FORMAT_VERSION = 1
 
 GENERAL = "General"
-# Negative numbers must fall to the last section: in the second, Calc drops their sign.
-PROBABILITY = "[>=0.001]0.000000000;[=0]0;0.00000E+00"
+# In a format with conditions Calc drops the minus sign, unless a section spells it out.
+PROBABILITY = "[>=0.001]0.000000000;[<0]-0.00000E+00;0.00000E+00"
 SCIENTIFIC = "0.000E+00"
-RATE = "[>=0.0001]0.0########;[=0]0;0.000E+00"
+RATE = "[>=0.0001]0.0########;[<0]-0.000E+00;0.000E+00"
 TIME = "[>=1000000000]0.00000E+00;[>=0.1]#,##0.00;0.00000E+00"
 PERCENT = "0.00%"
 

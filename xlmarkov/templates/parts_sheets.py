@@ -15,7 +15,7 @@ _OPENED_AT = "opened_row-ROW(INDEX(parts,1,1))+1"
 # The header and the row that the One part sheet shows.
 OPENED = f"INDEX(parts,1,0),INDEX(parts,{_OPENED_AT},0)"
 
-_FACTOR = "[>=1000]#,##0;[>=0.001]0.00000;0.000E+00"
+_FACTOR = "[>=0.001]#,##0.00000;[<0]-0.00000;0.000E+00"
 _SPARE_ROWS = 20
 _FIRST_ROW = 8
 _OFFENDERS, _ASSEMBLIES, _FACTOR_ROWS = 12, 15, 32
