@@ -17,6 +17,7 @@ MAX_PROBABILITIES = 50_000_000
 # What underflows in one step is lost in each of them, so their number bounds the smallest result.
 MAX_RATE_TIMES_TIME = 1e50
 _ALWAYS_SQUARED = 200
+_KEPT_PROBABILITIES = 1_000_000
 
 
 class Evolution:
@@ -27,6 +28,7 @@ class Evolution:
         self.rates = restricted(rates, self.reached)
         self.start = start[self.reached]
         self.fastest_rate = float(exit_rates(self.rates).max())
+        self._latest: tuple[Floats, Floats] = np.empty(0), np.empty((0, len(self.start)))
 
     @cached_property
     def limit(self) -> Floats:
@@ -38,7 +40,14 @@ class Evolution:
 
     def at(self, times: Floats) -> Floats:
         """A row of probabilities for each time, which may be infinite."""
-        return self._rows(times, summed=False)
+        asked, rows = self._latest
+        if not np.array_equal(asked, times):
+            rows = self._rows(times, summed=False)
+            # Several measures at the same times are sums of the same rows.
+            if len(self.start) > _ALWAYS_SQUARED and rows.size <= _KEPT_PROBABILITIES:
+                rows.flags.writeable = False
+                self._latest = times.copy(), rows
+        return rows
 
     def time_in(self, times: Floats) -> Floats:
         """A row of the expected times spent in each state."""
