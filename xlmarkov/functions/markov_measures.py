@@ -72,7 +72,7 @@ def _sensitivity(model: Model, time: float, failed: Cells, initial: Cells) -> Re
     slopes = unreliability_derivatives(chain, model.pairs, states, time, start)
     rows: list[list[Any]] = []
     for (source, target), slope in zip(model.pairs, slopes, strict=True):
-        rate = float(chain.rates[chain.position(source), chain.position(target)])
+        rate = chain.rate(source, target)
         found = [NOT_APPLICABLE] * 2 if slope is None else [slope, slope * rate / unreliability]
         rows.append([source, target, rate, *found])
     rows.sort(key=lambda row: 0 if row[4] == NOT_APPLICABLE else -abs(row[4]))

@@ -112,16 +112,16 @@ def _working(sheet: Worksheet) -> Result:
     rows += [[symbol, value, f"{section}: {basis}"] for symbol, value, basis in sheet.factors]
     rows.append(["λp", sheet.rate, f"{sheet.equation}, per million hours"])
     for name, value in (sheet.given | sheet.assumed).items():
-        origin = (
-            "assumed"
-            if name in sheet.assumed
-            else "given"
-            if name in sheet.stated
-            else "worked out"
-        )
-        origin = "given, but not used for this part" if name in sheet.unused else origin
-        rows.append([name, value, f"{origin}: {quantity_text(name, value)}"])
+        rows.append([name, value, f"{_origin(name, sheet)}: {quantity_text(name, value)}"])
     return rows
+
+
+def _origin(name: str, sheet: Worksheet) -> str:
+    if name in sheet.unused:
+        return "given, but not used for this part"
+    if name in sheet.assumed:
+        return "assumed"
+    return "given" if name in sheet.stated else "worked out"
 
 
 def _count(part: Part, environment: Environment, quality: Cell, size: Cell) -> float:

@@ -63,6 +63,9 @@ class Chain:
         """The expected time spent in each state, along a new last axis. It may be infinite."""
         return self._for_each_state(Evolution.time_in, times, start)
 
+    def rate(self, source: str, target: str) -> float:
+        return float(self.rates[self.position(source), self.position(target)])
+
     def start_vector(self, start: Start = None) -> Floats:
         evolution, vector = self.evolution(start), np.zeros(len(self.states))
         vector[evolution.reached] = evolution.start

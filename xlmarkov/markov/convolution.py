@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from xlmarkov.errors import InputError
 from xlmarkov.markov.evolution import MAX_RATE_TIMES_TIME
+from xlmarkov.markov.rates import stochastic
 
 Numbers = NDArray[Any]
 
@@ -39,7 +40,3 @@ def convolved(
     for _ in range(doublings):
         moves, integral = stochastic(moves @ moves), moves @ integral + integral @ moves
     return moves, integral
-
-
-def stochastic(rows: Numbers) -> Numbers:
-    return np.asarray(rows / rows.sum(axis=-1, keepdims=True))

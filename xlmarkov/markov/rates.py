@@ -26,6 +26,11 @@ def exit_rates(rates: Rates) -> Floats:
     return np.asarray(rates.sum(axis=1), float)
 
 
+def stochastic(rows: Any) -> NDArray[Any]:
+    """Each row scaled to a sum of 1."""
+    return np.asarray(rows / rows.sum(axis=1, keepdims=True))
+
+
 def restricted(rates: Rates, states: Indices) -> Rates:
     return rates[states][:, states]
 

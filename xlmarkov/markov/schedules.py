@@ -11,10 +11,10 @@ import numpy as np
 
 from xlmarkov.errors import InputError
 from xlmarkov.markov.chain import Chain, Start
-from xlmarkov.markov.convolution import convolved, stochastic
+from xlmarkov.markov.convolution import convolved
 from xlmarkov.markov.evolution import Evolution
 from xlmarkov.markov.fractions import as_meant
-from xlmarkov.markov.rates import Floats, Mask, rate_matrix
+from xlmarkov.markov.rates import Floats, Mask, rate_matrix, stochastic
 
 MAX_STATES = 1_000
 MAX_EVENTS = 200_000

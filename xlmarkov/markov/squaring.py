@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from xlmarkov.markov.rates import Floats, Rates, exit_rates
+from xlmarkov.markov.rates import Floats, Rates, exit_rates, stochastic
 
 _KEPT_BYTES = 24_000_000
 _SPARSE_FROM = 100
@@ -43,7 +43,7 @@ class Squaring:
                 rows = rows @ power
             elif due:
                 rows[due] = rows[due] @ power
-        return _normalised(rows)
+        return stochastic(rows)
 
     def time_in(self, times: Floats) -> Floats:
         """A row for each finite time, of the probabilities integrated from 0."""
@@ -54,7 +54,7 @@ class Squaring:
         for digit, power in zip(range(max(steps).bit_length()), self._powers(), strict=False):
             due = [row for row, count in enumerate(steps) if count >> digit & 1]
             rows[due] = average * span + rows[due] @ power
-            average, span = _normalised(average + average @ power), 2 * span
+            average, span = stochastic(average + average @ power), 2 * span
         return rows
 
     def _averages(self, parts: Floats) -> Floats:
@@ -63,7 +63,7 @@ class Squaring:
 
         # The mean of s^k·exp(−cs) over s from 0 to 1, but for a factor that all k share.
         means = hyp1f1(1, self._orders + 2, self._shift * parts[:, None]) / (self._orders + 1)
-        return _normalised((np.power.outer(parts, self._orders) * means) @ self._start_terms)
+        return stochastic((np.power.outer(parts, self._orders) * means) @ self._start_terms)
 
     def _split(self, time: float) -> tuple[int, float]:
         """Whole steps, in an integer because they can outnumber any float, and a part of one."""
@@ -77,12 +77,12 @@ class Squaring:
         """The transition matrices over 1, 2, 4, … steps."""
         if not self._kept_powers:
             identity = np.eye(self._shifted.shape[0])
-            self._kept_powers = [_normalised(sum(_taylor_terms(identity, self._shifted)))]
+            self._kept_powers = [stochastic(sum(_taylor_terms(identity, self._shifted)))]
         kept = list(self._kept_powers)
         yield from kept
         power = kept[-1]
         while True:
-            power = _normalised(power @ power)
+            power = stochastic(power @ power)
             if (len(kept) + 1) * power.nbytes <= _KEPT_BYTES:
                 kept.append(power)
                 self._kept_powers = kept
@@ -97,7 +97,3 @@ def _taylor_terms(first: Floats, matrix: Any) -> Iterator[Floats]:
         order += 1
         term = term @ matrix / order
         total += term
-
-
-def _normalised(rows: Any) -> Floats:
-    return np.asarray(rows / rows.sum(axis=1, keepdims=True))

@@ -77,7 +77,7 @@ def _inputs(
         '"OK: no probability can turn negative.")))',
     )
     page.section("Transitions")
-    rates = [float(chain.rates[chain.position(a), chain.position(b)]) for a, b in model.pairs]
+    rates = [chain.rate(a, b) for a, b in model.pairs]
     transitions = page.table(
         [
             Column("From", "", "@", [source for source, _ in model.pairs], is_text=True),

@@ -79,9 +79,7 @@ def job_for(model: Model, failed: Sequence[str], start: Start, mission: float) -
         )
     if lost := set(chain.states) - {state for pair in model.pairs for state in pair}:
         raise InputError(f"--xlsx lists transitions, and {min(lost)} has none; remove that state")
-    rows = [
-        (a, b, float(chain.rates[chain.position(a), chain.position(b)]), "") for a, b in model.pairs
-    ]
+    rows = [(a, b, chain.rate(a, b), "") for a, b in model.pairs]
     picture = b""
     with suppress(InputError):  # one that cannot be drawn is still worth a workbook
         picture = diagram(chain, failed, start, "png")
