@@ -23,7 +23,7 @@ from xlmarkov.markov.matrices import (
     state_index,
     unusable_rate,
 )
-from xlmarkov.markov.rates import Rates, exit_rates, rate_matrix, reachable
+from xlmarkov.markov.rates import HeldRates, Rates, as_sparse, exit_rates, held_rates, reachable, with_exits_closed
 
 # A state, or a probability for each of several; None is the first state.
 Start: TypeAlias = str | Mapping[str, float] | None
@@ -50,7 +50,8 @@ class Chain(Drawn):
         self.states: tuple[str, ...] = tuple(_checks.ordered(states, "states"))
         self.default_start: Start = None  # a net's chain has its own
         self._index = state_index(self.states)
-        self.rates = matrix = checked_rates(self.states, rates)
+        # For the solvers. Callers use `rates`, which has one form at every size.
+        self.held = matrix = checked_rates(self.states, rates)
         self._evolve = lru_cache(_KEPT_EVOLUTIONS)(
             lambda start, stops: _evolve(matrix, dict(start), stops)
         )
@@ -61,7 +62,7 @@ class Chain(Drawn):
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.states, self.rates), {"default_start": self.default_start}
+        return type(self), (self.states, self.held), {"default_start": self.default_start}
 
     @classmethod
     def from_transitions(
@@ -86,12 +87,17 @@ class Chain(Drawn):
             rates.append(rate)
         if not 0 < len(index) <= MAX_STATES:
             raise InputError(f"model has {len(index):,} states; it needs from 1 to {MAX_STATES:,}")
-        return cls(list(index), rate_matrix(len(index), sources, targets, rates))
+        return cls(list(index), held_rates(len(index), sources, targets, rates))
+
+    @cached_property
+    def rates(self) -> Rates:
+        """The rates from row to column, as a `scipy.sparse.csr_array`."""
+        return as_sparse(self.held)
 
     @cached_property
     def absorbing_states(self) -> list[str]:
         """The states with no way out."""
-        return self._named(exit_rates(self.rates) == 0)
+        return self._named(exit_rates(self.held) == 0)
 
     def distribution(self, times: ArrayLike, start: Start = None) -> Floats:
         """The probability of each state, along a new last axis."""
@@ -183,7 +189,7 @@ class Chain(Drawn):
         evolution = self._stopped(start, down)
         if down[evolution.reached[evolution.classes >= 0]].all():
             return []
-        can_fail = reachable(evolution.rates.T, down[evolution.reached])
+        can_fail = reachable(evolution.held.T, down[evolution.reached])
         return [self.states[index] for index in evolution.reached[~can_fail]]
 
     def evolution(self, start: Start = None, stops: Names = ()) -> Evolution:
@@ -278,14 +284,10 @@ class Chain(Drawn):
         return [self.states[index] for index in np.flatnonzero(mask)]
 
 
-def _evolve(rates: Rates, shares: dict[int, float], stops: bytes) -> Evolution:
+def _evolve(rates: HeldRates, shares: dict[int, float], stops: bytes) -> Evolution:
     start = np.zeros(rates.shape[0])
     start[list(shares)] = list(shares.values())
-    if not (is_open := ~np.frombuffer(stops, bool)).all():
-        rates = rates.copy()
-        rates.data *= np.repeat(is_open, np.diff(rates.indptr))
-        rates.eliminate_zeros()
-    return Evolution(rates, start)
+    return Evolution(with_exits_closed(rates, np.frombuffer(stops, bool)), start)
 
 
 def checked_times(times: ArrayLike) -> Floats:

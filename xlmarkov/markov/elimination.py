@@ -13,7 +13,7 @@ import numpy as np
 from xlmarkov import progress
 from xlmarkov._numerics.arrays import Floats, Mask
 from xlmarkov.errors import InputError
-from xlmarkov.markov.rates import Rates, bypassed, exit_rates, restricted
+from xlmarkov.markov.rates import HeldRates, Rates, as_dense, bypassed, exit_rates, restricted
 
 MAX_DENSE_STATES = 6_000
 _ALWAYS_DENSE = 200
@@ -29,7 +29,7 @@ class _NeverLeft(ArithmeticError):
         self.state = state
 
 
-def stationary(rates: Rates) -> Floats:
+def stationary(rates: HeldRates) -> Floats:
     size = rates.shape[0]
     if size == 1:
         return np.ones(1)
@@ -46,7 +46,7 @@ def stationary(rates: Rates) -> Floats:
     order = np.arange(size)[::-1]
     for _ in range(2):
         try:
-            return _by_dense_panels(restricted(rates, order).toarray())[np.argsort(order)]
+            return _by_dense_panels(as_dense(restricted(rates, order)))[np.argsort(order)]
         except _NeverLeft as stuck:
             order = np.append(np.delete(order, stuck.state), order[stuck.state])
     raise InputError(

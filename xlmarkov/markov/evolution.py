@@ -12,7 +12,7 @@ from xlmarkov.errors import InputError
 from xlmarkov.markov import krylov, longrun
 from xlmarkov.markov.balance import Shape, shape_of
 from xlmarkov.markov.factors import Unsolved
-from xlmarkov.markov.rates import Rates, closed_classes, exit_rates, reachable, restricted
+from xlmarkov.markov.rates import HeldRates, Rates, as_sparse, closed_classes, exit_rates, reachable, restricted
 from xlmarkov.markov.squaring import Squaring
 from xlmarkov.markov.uniformisation import Stepped, ticks_needed, uniformised
 
@@ -30,25 +30,29 @@ _KEPT_PROBABILITIES = 1_000_000
 class Evolution:
     """Results have a column for each of `self.reached`, the states that the start can lead to."""
 
-    def __init__(self, rates: Rates, start: Floats) -> None:
+    def __init__(self, rates: HeldRates, start: Floats) -> None:
         self.reached = np.flatnonzero(reachable(rates, start > 0))
-        self.rates = restricted(rates, self.reached)
+        self.held = restricted(rates, self.reached)
         self.start = start[self.reached]
-        self.fastest_rate = float(exit_rates(self.rates).max())
+        self.fastest_rate = float(exit_rates(self.held).max())
         self._latest: dict[tuple[bytes, bool], Stepped] = {}
+
+    @cached_property
+    def rates(self) -> Rates:
+        return as_sparse(self.held)
 
     @cached_property
     def classes(self) -> Indices:
         """As `closed_classes` numbers them."""
-        return closed_classes(self.rates)
+        return closed_classes(self.held)
 
     @cached_property
     def limit(self) -> Floats:
-        return longrun.limit(self.rates, self.start, self.classes)
+        return longrun.limit(self.held, self.start, self.classes)
 
     @cached_property
     def mean_time_to_absorption(self) -> float:
-        return longrun.mean_time_to_absorption(self.rates, self.start, self.classes)
+        return longrun.mean_time_to_absorption(self.held, self.start, self.classes)
 
     def at(self, times: Floats, focus: Floats | None = None) -> Floats:
         """A row of probabilities for each time, which may be infinite.
@@ -72,7 +76,7 @@ class Evolution:
         rows = np.empty((len(times), size))
         if not finite.all():
             rows[~finite] = (
-                longrun.time_in(self.rates, self.start, self.classes)
+                longrun.time_in(self.held, self.start, self.classes)
                 if summed
                 else self._limit(focus)
             )
@@ -92,7 +96,7 @@ class Evolution:
 
     @cached_property
     def _squaring(self) -> Squaring:
-        return Squaring(self.rates, self.start)
+        return Squaring(self.held, self.start)
 
     def _at_finite(self, times: Floats, summed: bool, focus: Floats | None) -> Floats:
         size = len(self.start)

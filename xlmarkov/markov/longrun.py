@@ -18,14 +18,14 @@ from xlmarkov._numerics.threads import one_blas_thread
 from xlmarkov.markov import elimination
 from xlmarkov.markov.balance import Balance, shape_of
 from xlmarkov.markov.factors import Unsolved
-from xlmarkov.markov.rates import Rates, rate_matrix, restricted
+from xlmarkov.markov.rates import HeldRates, held_rates, restricted, transitions_of
 
 _ALWAYS_ELIMINATED = 200
 # An answer is a ratio of two sums, so its error can be twice this.
 _TOLERANCE = 5e-11
 
 
-def stationary(rates: Rates, origin: int = 0) -> Floats:
+def stationary(rates: HeldRates, origin: int = 0) -> Floats:
     """Of an irreducible chain that starts in `origin`."""
     if rates.shape[0] > _ALWAYS_ELIMINATED:
         with one_blas_thread(), np.errstate(all="ignore"), suppress(Unsolved):
@@ -36,7 +36,7 @@ def stationary(rates: Rates, origin: int = 0) -> Floats:
     return elimination.stationary(rates)
 
 
-def limit(rates: Rates, start: Floats, classes: Indices, focus: Floats | None = None) -> Floats:
+def limit(rates: HeldRates, start: Floats, classes: Indices, focus: Floats | None = None) -> Floats:
     """The distribution as t → ∞. Every state must be reachable from `start`.
 
     `classes` is from `closed_classes`. With `focus`, probability may be put on any other
@@ -55,13 +55,13 @@ def limit(rates: Rates, start: Floats, classes: Indices, focus: Floats | None = 
     return result
 
 
-def mean_time_to_absorption(rates: Rates, start: Floats, classes: Indices) -> float:
+def mean_time_to_absorption(rates: HeldRates, start: Floats, classes: Indices) -> float:
     """Every state must be reachable from `start`. Infinite when the mean overflows."""
     passing, (absorbed,) = _restarted(rates, start, np.minimum(classes, 0))
     return float(passing.sum() / absorbed) if absorbed > 1e-305 else np.inf
 
 
-def time_in(rates: Rates, start: Floats, classes: Indices) -> Floats:
+def time_in(rates: HeldRates, start: Floats, classes: Indices) -> Floats:
     """The expected time in each state over all time, which is infinite in a closed class."""
     classes = np.minimum(classes, 0)
     result = np.full(len(start), np.inf)
@@ -71,7 +71,7 @@ def time_in(rates: Rates, start: Floats, classes: Indices) -> Floats:
     return result
 
 
-def _restarted(rates: Rates, start: Floats, classes: Indices) -> tuple[Floats, Floats]:
+def _restarted(rates: HeldRates, start: Floats, classes: Indices) -> tuple[Floats, Floats]:
     """Long-run shares of the passing states, and of the closed classes, when a class once entered
     is held for one unit of time and the chain then starts again.
 
@@ -82,13 +82,13 @@ def _restarted(rates: Rates, start: Floats, classes: Indices) -> tuple[Floats, F
     passing = np.flatnonzero(classes < 0)
     node[passing] = count + np.arange(len(passing))
     hub = count + len(passing)
-    edges = rates.tocoo()
+    sources, targets, values = transitions_of(rates)
     shares = stationary(
-        rate_matrix(
+        held_rates(
             hub + 1,
-            np.concatenate([node[edges.row], np.arange(count), np.full(len(start), hub)]),
-            np.concatenate([node[edges.col], np.full(count, hub), node]),
-            np.concatenate([edges.data, np.ones(count), start]),
+            np.concatenate([node[sources], np.arange(count), np.full(len(start), hub)]),
+            np.concatenate([node[targets], np.full(count, hub), node]),
+            np.concatenate([values, np.ones(count), start]),
         ),
         int(node[start.argmax()]),
     )

@@ -8,7 +8,7 @@ import numpy as np
 from xlmarkov import _checks
 from xlmarkov._numerics.arrays import Floats, Indices
 from xlmarkov.errors import InputError
-from xlmarkov.markov.rates import Rates, exit_rates, rate_matrix
+from xlmarkov.markov.rates import HeldRates, exit_rates, held_rates, transitions_of
 
 SMALLEST_RATE, LARGEST_RATE = 1e-250, 1e250
 # A generator's diagonal is not used, so it may have been rounded for print.
@@ -44,37 +44,29 @@ def unusable_rate(source: object, target: object, rate: float) -> InputError:
     )
 
 
-def listed_rates(states: Sequence[Any], sources: Indices, targets: Indices, rates: Floats) -> Rates:
+def listed_rates(states: Sequence[Any], sources: Indices, targets: Indices, rates: Floats) -> HeldRates:
     """From a list of transitions between numbered states."""
     is_usable = (rates == 0) | ((rates >= SMALLEST_RATE) & (rates <= LARGEST_RATE))
     for at in np.flatnonzero(~is_usable)[:1]:
         raise unusable_rate(states[sources[at]], states[targets[at]], rates[at])
-    return rate_matrix(len(states), sources, targets, rates)
+    return held_rates(len(states), sources, targets, rates)
 
 
-def checked_rates(states: Sequence[Any], given: Any) -> Rates:
+def checked_rates(states: Sequence[Any], given: Any) -> HeldRates:
     """From a dense or sparse matrix of rates, whose diagonal may be a generator's."""
-    from scipy.sparse import coo_array, csr_array, issparse
-
-    size = len(states)
-    matrix = given if issparse(given) else _checks.FINITE.array(_aligned(states, given), "rates")
+    size, is_sparse = len(states), hasattr(given, "tocoo")
+    matrix = given if is_sparse else _checks.FINITE.array(_aligned(states, given), "rates")
     if matrix.shape != (size, size):
         raise InputError(f"rates has the shape {matrix.shape}; {size:,} states need {size, size}")
-    if (
-        isinstance(matrix, csr_array)
-        and matrix.dtype == float
-        and matrix.has_canonical_format
-        and 0 < matrix.data.min(initial=1) <= matrix.data.max(initial=1) < np.inf
-        and not matrix.diagonal().any()
-    ):
+    if is_sparse and _is_ready(matrix):
         return matrix
-    entries = coo_array(matrix)
-    rows, columns, values = entries.row, entries.col, _checks.FINITE.array(entries.data, "rates")
+    rows, columns, values = transitions_of(matrix)
+    values = _checks.FINITE.array(values, "rates")
     is_usable = (values >= SMALLEST_RATE) & (values <= LARGEST_RATE)
     for at in np.flatnonzero(~is_usable & (values != 0) & (rows != columns))[:1]:
         raise unusable_rate(states[rows[at]], states[columns[at]], values[at])
-    rates = rate_matrix(size, rows, columns, values)
-    diagonal, exits = entries.diagonal(), exit_rates(rates)
+    rates = held_rates(size, rows, columns, values)
+    diagonal, exits = matrix.diagonal(), exit_rates(rates)
     if (diagonal > 0).any() and (abs(diagonal + exits - 1) <= _DIAGONAL_TOLERANCE).all():
         raise InputError(
             "rates: each row adds up to 1, so these are probabilities and not rates; "
@@ -88,6 +80,18 @@ def checked_rates(states: Sequence[Any], given: Any) -> Rates:
             "transpose the matrix"
         )
     return rates
+
+
+def _is_ready(matrix: Any) -> bool:
+    from scipy.sparse import csr_array
+
+    return bool(
+        isinstance(matrix, csr_array)
+        and matrix.dtype == float
+        and matrix.has_canonical_format
+        and 0 < matrix.data.min(initial=1) <= matrix.data.max(initial=1) < np.inf
+        and not matrix.diagonal().any()
+    )
 
 
 def _aligned(states: Sequence[Any], matrix: Any) -> Any:

@@ -60,7 +60,7 @@ def _ratio(top: float, bottom: float) -> float | None:
 
 
 def _failing_rates(chain: Chain, down: Mask) -> Floats:
-    return np.asarray(chain.rates @ down.astype(float) * ~down)
+    return np.asarray(chain.held @ down.astype(float) * ~down)
 
 
 def steady_measures(

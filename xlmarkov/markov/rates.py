@@ -9,6 +9,10 @@ from xlmarkov._numerics.arrays import Floats, Indices, Mask
 
 # A scipy.sparse.csr_array of positive rates, from row to column, with nothing on its diagonal.
 Rates: TypeAlias = Any
+# The same, or for a small chain a plain array. Loading SciPy takes far longer than solving that.
+HeldRates: TypeAlias = Any
+
+_MOST_PLAIN_STATES = 64
 
 
 def rate_matrix(size: int, sources: ArrayLike, targets: ArrayLike, values: ArrayLike) -> Rates:
@@ -21,11 +25,55 @@ def rate_matrix(size: int, sources: ArrayLike, targets: ArrayLike, values: Array
     return csr_array((rates[kept], (rows[kept], columns[kept])), shape=(size, size))
 
 
-def exit_rates(rates: Rates) -> Floats:
+def held_rates(size: int, sources: ArrayLike, targets: ArrayLike, values: ArrayLike) -> HeldRates:
+    """As `rate_matrix`, but a plain array where that is small."""
+    if size > _MOST_PLAIN_STATES:
+        return rate_matrix(size, sources, targets, values)
+    rates = np.zeros((size, size))
+    with np.errstate(over="ignore"):
+        np.add.at(rates, (np.asarray(sources, int), np.asarray(targets, int)), np.fmax(values, 0))
+    np.fill_diagonal(rates, 0)
+    return rates
+
+
+def as_sparse(rates: HeldRates) -> Rates:
+    return rate_matrix(len(rates), *transitions_of(rates)) if _is_plain(rates) else rates
+
+
+def as_dense(rates: HeldRates) -> Floats:
+    """A new array."""
+    return np.asarray(rates.copy() if _is_plain(rates) else rates.toarray())
+
+
+def _is_plain(rates: HeldRates) -> bool:
+    return isinstance(rates, np.ndarray)
+
+
+def transitions_of(rates: HeldRates) -> tuple[Indices, Indices, Floats]:
+    """Their sources, targets and rates."""
+    if _is_plain(rates):
+        sources, targets = np.nonzero(rates)
+        return sources, targets, rates[sources, targets]
+    entries = rates.tocoo()
+    return entries.row, entries.col, entries.data
+
+
+def with_exits_closed(rates: HeldRates, stops: Mask) -> HeldRates:
+    if not stops.any():
+        return rates
+    if _is_plain(rates):
+        return rates * ~stops[:, None]
+    rates = rates.copy()
+    rates.data *= np.repeat(~stops, np.diff(rates.indptr))
+    rates.eliminate_zeros()
+    return rates
+
+
+def exit_rates(rates: HeldRates) -> Floats:
     return np.asarray(rates @ np.ones(rates.shape[1]))
 
 
-def restricted(rates: Rates, states: Indices) -> Rates:
+def restricted(rates: HeldRates, states: Indices) -> HeldRates:
     is_whole = np.array_equal(states, np.arange(rates.shape[0]))
     return rates if is_whole else rates[states][:, states]
 
@@ -47,7 +95,17 @@ def hops(rates: Rates, sources: Mask) -> Floats:
     return np.asarray(found)
 
 
-def reachable(rates: Rates, sources: Mask) -> Mask:
+def _paths(rates: Floats) -> Mask:
+    """Whether a path leads from each state to each other one. Each squaring doubles its length."""
+    paths = (rates > 0) + np.eye(len(rates))
+    for _ in range((len(rates) - 1).bit_length()):
+        paths = np.sign(paths @ paths)
+    return np.asarray(paths > 0)
+
+
+def reachable(rates: HeldRates, sources: Mask) -> Mask:
+    if _is_plain(rates):
+        return np.asarray(_paths(rates)[sources].any(axis=0))
     from scipy.sparse.csgraph import breadth_first_order
 
     if np.count_nonzero(sources) != 1:
@@ -57,8 +115,13 @@ def reachable(rates: Rates, sources: Mask) -> Mask:
     return found
 
 
-def closed_classes(rates: Rates) -> Indices:
+def closed_classes(rates: HeldRates) -> Indices:
     """Numbers the groups of states that reach one another and are never left. Others get -1."""
+    if _is_plain(rates):
+        paths = _paths(rates)
+        leaders = np.where((paths <= paths.T).all(axis=1), paths.argmax(axis=1), -1)
+        numbers = np.cumsum(leaders == np.arange(len(leaders))) - 1
+        return np.where(leaders < 0, -1, numbers[leaders])
     from scipy.sparse.csgraph import connected_components
 
     count, labels = connected_components(rates, connection="strong")

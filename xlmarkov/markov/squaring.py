@@ -18,22 +18,19 @@ import numpy as np
 from xlmarkov import progress
 from xlmarkov._numerics.arrays import Floats
 from xlmarkov._numerics.probabilities import stochastic
-from xlmarkov.markov.rates import Rates, exit_rates
+from xlmarkov.markov.rates import HeldRates, as_dense, exit_rates
 
 _KEPT_BYTES = 24_000_000
 _SPARSE_FROM = 100
 
 
 class Squaring:
-    def __init__(self, rates: Rates, start: Floats) -> None:
-        from scipy.sparse import diags_array
-
+    def __init__(self, rates: HeldRates, start: Floats) -> None:
         exits = exit_rates(rates)
         fastest = float(exits.max())
         # The step is a power of two, so a time splits into whole steps and a rest without rounding.
         self._step_exponent = -math.frexp(fastest)[1]
-        shifted = (rates + diags_array(fastest - exits)) * math.ldexp(1.0, self._step_exponent)
-        self._shifted = shifted.tocsr() if len(start) > _SPARSE_FROM else shifted.toarray()
+        self._shifted = _with_diagonal(rates, fastest - exits) * math.ldexp(1.0, self._step_exponent)
         self._shift = math.ldexp(fastest, self._step_exponent)
         self._start_terms = np.array(list(_taylor_terms(start, self._shifted)))
         self._orders = np.arange(len(self._start_terms))
@@ -94,6 +91,14 @@ class Squaring:
                 kept.append(power)
                 self._kept_powers = kept
             yield power
+
+
+def _with_diagonal(rates: HeldRates, diagonal: Floats) -> Any:
+    if len(diagonal) <= _SPARSE_FROM:
+        return as_dense(rates) + np.diag(diagonal)
+    from scipy.sparse import diags_array
+
+    return (rates + diags_array(diagonal)).tocsr()
 
 
 def transition_matrices(rates: Floats, time: float) -> Floats:

@@ -54,7 +54,7 @@ def verdict(
 
 
 def _leading_to(chain: Chain, states: Mask) -> Mask:
-    return reachable(chain.rates.T.tocsr(), states)
+    return reachable(chain.held.T, states)
 
 
 def _named(chain: Chain, states: Mask) -> str:
