@@ -37,23 +37,25 @@ def check(
     from xlmarkov.functions.any_table import KINDS, kind_of_table, table_verdict
     from xlmarkov.functions.model_kinds import Marks
     from xlmarkov.functions.systems.check import system_verdict
-    from xlmarkov.io import models as files
+    from xlmarkov.io.any_model import ALL_TABLES, read_any_model
+    from xlmarkov.io.models import Source
+    from xlmarkov.io.trees import Tree, is_tree_file
 
-    where, kind = files.Source(file, sheet, cells, encoding), kind and Choice(KINDS)(kind, "--kind")
-    if files.is_tree_file(file):
+    where, kind = Source(file, sheet, cells, encoding), kind and Choice(KINDS)(kind, "--kind")
+    if is_tree_file(file):
         print_table(
             [
                 ["Kind", "system"],
-                *reading_rows(system_verdict(files.Tree(where, top, None).table)),
+                *reading_rows(system_verdict(Tree(where, top, None).table)),
             ]
         )
         return
     typed = Marks(failed, initial, top, source, target, places, models)
-    read = files.read_any_model(
+    read = read_any_model(
         where,
         kind,
         typed,
-        files.ALL_TABLES,
+        ALL_TABLES,
         kind_of_table,
         lambda rows, name: table_verdict(rows, name, kind),
     )

@@ -61,18 +61,20 @@ def diagram(
     from xlmarkov.cells.choices import Choice
     from xlmarkov.functions.any_table import drawn_reading
     from xlmarkov.functions.model_kinds import KINDS, Marks
-    from xlmarkov.io import models as files
+    from xlmarkov.io.any_model import read_any_model
+    from xlmarkov.io.models import Source
+    from xlmarkov.io.trees import Tree, is_tree_file
     from xlmarkov.pictures import tables
     from xlmarkov.pictures.canvas import picture_kind
 
-    form, where = picture_kind(out), files.Source(model, sheet, cells, encoding)
+    form, where = picture_kind(out), Source(model, sheet, cells, encoding)
     kind = Choice(KINDS)(kind, "--kind") if kind else None
-    if files.is_tree_file(model):
-        system = files.Tree(where, top, None).table.system
+    if is_tree_file(model):
+        system = Tree(where, top, None).table.system
         replace_files({out: tables.system_picture(system, form)}, [model])
         print(printable(f"Wrote {out}"))
         return
-    read = files.read_any_model(where, kind, Marks(failed, initial, top, source, target, places))
+    read = read_any_model(where, kind, Marks(failed, initial, top, source, target, places))
     rows, argument = read.found.rows, str(model)
     replace_files(
         {out: tables.picture_of(rows, form, read.kind, read.marks, argument)}, read.inputs

@@ -26,7 +26,7 @@ from xlmarkov.io.access import replace_files
 from xlmarkov.io.csv_writing import CsvStyle, csv_bytes
 
 if TYPE_CHECKING:
-    from xlmarkov.io.models import Tree
+    from xlmarkov.io.trees import Tree
 
 _MOST_ROWS_PRINTED = 25
 
@@ -83,8 +83,8 @@ def tree(
     """Solve a fault tree or block diagram exactly: top probability, cut sets and importance."""
     from xlmarkov.cli import tree_results
     from xlmarkov.functions.systems.formulas import cut_set_table, importance_table
-    from xlmarkov.io.galileo_writing import galileo_bytes
-    from xlmarkov.io.models import Source, Tree
+    from xlmarkov.io.models import Source
+    from xlmarkov.io.trees import Tree
 
     check_distinct(csv, xlsx, open_psa, galileo)
     if xlsx:
@@ -143,6 +143,8 @@ def tree(
     if open_psa:
         files[open_psa], notes = _open_psa(read, times)
     if galileo:
+        from xlmarkov.io.galileo_writing import galileo_bytes
+
         files[galileo] = galileo_bytes(read.table.system)
     replace_files(files, [*read.inputs, *filter(None, [spreads])])
     if has_top:

@@ -2,14 +2,16 @@
 
 import math
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from xlmarkov._numerics.arrays import Floats
 from xlmarkov.functions.markov.arguments import NOT_APPLICABLE
-from xlmarkov.io.open_psa import Model
 from xlmarkov.systems import Analysis, behaviour
+
+if TYPE_CHECKING:
+    from xlmarkov.io.open_psa import Model
 
 Table = list[list[Any]]
 
@@ -42,7 +44,7 @@ def over_time(analysis: Analysis, times: Sequence[float], average: bool, frequen
     return [list(columns), *map(list, zip(*columns.values(), strict=True))]
 
 
-def sequences(model: Model, times: Sequence[float]) -> Table:
+def sequences(model: "Model", times: Sequence[float]) -> Table:
     """A row for each sequence of the event trees, and a column for each time."""
     headings = [f"Frequency at {t:.15g}" for t in times] if times[1:] else ["Frequency"]
     found = model.sequences(np.array(times) if times else None)

@@ -1,44 +1,64 @@
-"""Every formula, declared once. Hosts, help and the reference page are all made from `FORMULAS`."""
+"""Every formula, declared once. Hosts, help and the reference page are all made from `FORMULAS`.
 
-from xlmarkov.functions import about, redundancy, sharpe
-from xlmarkov.functions.declaration import Argument, Family, Formula
-from xlmarkov.functions.discrete import formulas as discrete_formulas
-from xlmarkov.functions.lifetimes import fits
-from xlmarkov.functions.lifetimes import formulas as lifetimes_formulas
-from xlmarkov.functions.markov import formulas as markov_formulas
-from xlmarkov.functions.markov import measures as markov_measures
-from xlmarkov.functions.markov import text as markov_text
-from xlmarkov.functions.markov import uncertainty as markov_uncertainty
-from xlmarkov.functions.mil217 import formulas as mil217_formulas
-from xlmarkov.functions.petri import formulas as petri_formulas
-from xlmarkov.functions.safety import formulas as safety_formulas
-from xlmarkov.functions.semi_markov import formulas as semi_markov_formulas
-from xlmarkov.functions.systems import dynamic
-from xlmarkov.functions.systems import formulas as systems_formulas
-from xlmarkov.functions.systems import measures as systems_measures
+The families are loaded when they are first asked for, so that a command starts quickly.
+"""
 
-FAMILIES: list[Family] = [
-    module.FAMILY
-    for module in (
-        redundancy,
-        markov_formulas,
-        markov_measures,
-        markov_uncertainty,
-        markov_text,
-        discrete_formulas,
-        lifetimes_formulas,
-        fits,
-        systems_formulas,
-        systems_measures,
-        dynamic,
-        safety_formulas,
-        semi_markov_formulas,
-        petri_formulas,
-        sharpe,
-        mil217_formulas,
-    )
-]
-FAMILIES.append(about.family(FAMILIES))
-FORMULAS = {formula.name: formula for family in FAMILIES for formula in family.formulas}
+from functools import cache
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-__all__ = ["FAMILIES", "FORMULAS", "Argument", "Formula"]
+if TYPE_CHECKING:
+    from xlmarkov.functions.declaration import Argument, Family, Formula
+
+    FAMILIES: list[Family]
+    FORMULAS: dict[str, Formula]
+
+# In the order of the reference page. Each has a `FAMILY`.
+_FAMILY_MODULES = (
+    "redundancy",
+    *("markov.formulas", "markov.measures", "markov.uncertainty", "markov.text"),
+    "discrete.formulas",
+    *("lifetimes.formulas", "lifetimes.fits"),
+    *("systems.formulas", "systems.measures", "systems.dynamic"),
+    "safety.formulas",
+    "semi_markov.formulas",
+    "petri.formulas",
+    "sharpe",
+    "mil217.formulas",
+)
+
+
+def _family(module: str) -> "Family":
+    family: Family = import_module(f"{__name__}.{module}").FAMILY
+    return family
+
+
+@cache
+def _families() -> "list[Family]":
+    from xlmarkov.functions import about
+
+    families = list(map(_family, _FAMILY_MODULES))
+    families.append(about.family(families))
+    return families
+
+
+@cache
+def _formulas() -> "dict[str, Formula]":
+    return {formula.name: formula for family in _families() for formula in family.formulas}
+
+
+def find_formula(name: str) -> "Formula | None":
+    """As `FORMULAS.get`, but it loads no family that comes after the formula's own."""
+    declared = (each for module in _FAMILY_MODULES for each in _family(module).formulas)
+    return next((each for each in declared if each.name == name), None) or _formulas().get(name)
+
+
+def __getattr__(name: str) -> Any:
+    if name in ("Argument", "Family", "Formula"):
+        return getattr(import_module(f"{__name__}.declaration"), name)
+    if name in ("FAMILIES", "FORMULAS"):
+        return _families() if name == "FAMILIES" else _formulas()
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+__all__ = ["FAMILIES", "FORMULAS", "Argument", "Formula", "find_formula"]

@@ -34,14 +34,6 @@ _LAWS = (
 )
 
 
-def is_galileo(content: bytes, path: Path) -> bool:
-    """By its name, or by how it begins."""
-    start = content[:2000].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
-    return path.suffix.lower() == ".dft" or bool(
-        re.match(rb"(\s|//.*\n)*toplevel\s+[^\s,]+\s*;", start)
-    )
-
-
 def _statements(text: str, path: Path) -> Iterator[tuple[str, list[str]]]:
     words: list[str] = []
     line = first = 1

@@ -2,28 +2,20 @@
 
 import re
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from xlmarkov import progress
-from xlmarkov.cells.units import HOUR, TimeUnit
 from xlmarkov.cells.values import Cell, Cells, is_all_blank, is_blank
-from xlmarkov.errors import InputError
 from xlmarkov.functions.checks import Verdict
 from xlmarkov.functions.markov.check import verdict
 from xlmarkov.functions.markov.reader import Model, read_model
-from xlmarkov.functions.mil217.parts_lists import MAX_ROWS, PartsList, read_parts_list
-from xlmarkov.functions.model_kinds import Marks, check_table, kind_of
-from xlmarkov.functions.systems.reader import SystemTable, has_type, read_outline, read_system
-from xlmarkov.io import galileo, open_psa
-from xlmarkov.io.access import read_bytes
 from xlmarkov.io.table_files import Table, TableFile
 from xlmarkov.markov import Start
 
-# The defined names under which the templates keep their tables.
-_MODEL_TABLES = ("model", "system", "edges", "transitions")
-ALL_TABLES = (*_MODEL_TABLES, "parts", "data", "subsystems", "modes")
+if TYPE_CHECKING:
+    from xlmarkov.functions.mil217.parts_lists import PartsList
 
 
 class Source(NamedTuple):
@@ -85,7 +77,7 @@ def read_question(source: Source, failed: list[str] | None, initial: str | None)
     progress.report("reading the model")
     found = find_table(source, ["model"], read_model)
     model = read_model(found.rows, str(source.path))
-    failed_cells, start_cells, listing = _read_marks(
+    failed_cells, start_cells, listing = read_marks(
         found, failed, initial, source.encoding, model.names.matches
     )
     named_none = not failed and failed_cells is None
@@ -96,7 +88,7 @@ def read_question(source: Source, failed: list[str] | None, initial: str | None)
     return Question(model, states, start, [source.path, *listing], checked, found.file.origin)
 
 
-def _read_marks(
+def read_marks(
     found: Found,
     failed: list[str] | None,
     initial: str | None,
@@ -112,98 +104,10 @@ def _read_marks(
     return [failed] if failed else found.setting("failed"), start, []
 
 
-def is_tree_file(path: Path) -> bool:
-    """Whether a file is in an exchange format for fault trees, and so holds no table."""
-    content = read_bytes(path)
-    return open_psa.is_xml(content) or galileo.is_galileo(content, path)
-
-
-class Tree:
-    """A system table, a Galileo file, or an Open-PSA `model`, which may go on in `more` files."""
-
-    def __init__(
-        self, source: Source, top: str | None, models: Path | None, more: Sequence[Path] = ()
-    ) -> None:
-        contents = {path: read_bytes(path) for path in (source.path, *more)}
-        self._top, self.inputs = top, [*contents, *filter(None, [models])]
-        self.model: open_psa.Model | None = None
-        self.unit: TimeUnit | None = HOUR
-        self.mission_time: Cell = None
-        self.origin = ""
-        tables = [path for path, content in contents.items() if not open_psa.is_xml(content)]
-        if not tables:
-            self.model = open_psa.Model(contents)
-            self.inputs += self.model.files
-            return
-        if more:
-            raise InputError(
-                f"{tables[0]} is no Open-PSA file, and only such a model can be in several files; "
-                "give one file"
-            )
-        argument, content = str(source.path), contents[source.path]
-        if galileo.is_galileo(content, source.path):
-            system = galileo.read_galileo(content, source.path, top, source.encoding)
-            self.table, self.unit = SystemTable(system, []), None
-            return
-        check = partial(read_outline, top=top, argument=argument)
-        found = find_table(source, ["system"], check, ragged=has_type, content=content)
-        sections = whole_file(models, source.encoding) if models else found.file.named("models")
-        self.table = read_system(found.rows, top or found.setting("top_event"), sections, argument)
-        self.unit, self.origin = self.table.accounts[0].unit, found.file.origin
-        self.mission_time = found.value("mission_time")
-
-    @cached_property
-    def table(self) -> SystemTable:
-        """The system. A model with event trees may have none, so it is made on demand."""
-        assert self.model
-        return SystemTable(self.model.system(self._top), [])
-
-    @property
-    def has_one_top(self) -> bool:
-        """Whether there is a system without naming its top."""
-        return not self.model or len(self.model.tops) == 1
-
-
-def read_parts_file(source: Source, as_exported: bool = False) -> tuple[PartsList, Found]:
+def read_parts_file(source: Source, as_exported: bool = False) -> "tuple[PartsList, Found]":
     """A parts list. See `read_parts_list` for `as_exported`."""
+    from xlmarkov.functions.mil217.parts_lists import MAX_ROWS, read_parts_list
+
     read = partial(read_parts_list, as_exported=as_exported)
     found = find_table(source, ["parts"], read, most_rows=MAX_ROWS)
     return read(found.rows, str(source.path)), found
-
-
-class AnyModel(NamedTuple):
-    """A table of any kind, what is to be marked in it, and the other files that were read."""
-
-    found: Found
-    kind: str
-    marks: Marks
-    inputs: list[Path]
-
-
-def read_any_model(
-    source: Source,
-    kind: str | None,
-    typed: Marks,
-    names: Sequence[str] = _MODEL_TABLES,
-    tell: Callable[[Cells, str, Marks], str] = kind_of,
-    check: Callable[[Cells, str], object] = check_table,
-) -> AnyModel:
-    """`typed` has the options of the command line; its places and models are paths."""
-    argument, encoding = str(source.path), source.encoding
-    found = find_table(source, names, lambda rows: check(rows, argument), ragged=has_type)
-    failed, start, listing = _read_marks(
-        found, typed.failed, typed.initial, encoding, lambda n: any(n in row for row in found.rows)
-    )
-    files = [path for path in (typed.places, typed.models) if path]
-    marks = Marks(
-        failed,
-        start,
-        typed.top or found.setting("top_event"),
-        typed.source or found.setting("source"),
-        typed.target or found.setting("target"),
-        whole_file(typed.places, encoding) if typed.places else found.setting("places"),
-        whole_file(typed.models, encoding) if typed.models else found.setting("models"),
-    )
-    return AnyModel(
-        found, kind or tell(found.rows, argument, marks), marks, [source.path, *listing, *files]
-    )

@@ -23,13 +23,6 @@ _MOST_CELLS = 10_000_000
 _DURATION = re.compile(r"(-?)PT(\d+)H(\d+)M([\d.]+)S")
 
 
-def is_ods(content: bytes) -> bool:
-    """Such a file begins with its type. Some programs leave that out, and begin with the cells."""
-    opening = content[:200]
-    has_type = b"opendocument.spreadsheet" in opening or opening[30:].startswith(b"content.xml")
-    return content.startswith(b"PK") and has_type
-
-
 def read_ods(content: bytes, path: Path) -> StoredBook:
     """The values that were saved in the file."""
     try:

@@ -9,13 +9,10 @@ from xlmarkov.cells.values import Cell, Rows, SheetRange, is_blank
 from xlmarkov.errors import InputError, listed, suggestion
 from xlmarkov.io.access import read_bytes
 from xlmarkov.io.csv_reading import RowTest, read_csv
-from xlmarkov.io.ods import is_ods, read_ods
+from xlmarkov.io.formats import is_ods, is_office_file, is_xls
 from xlmarkov.io.stored_sheets import StoredBook
-from xlmarkov.io.xls import is_xls, read_xls
+from xlmarkov.io.xls import read_xls
 from xlmarkov.io.xlsx.addresses import Area, Position, parse_area
-from xlmarkov.io.xlsx.package import Package, is_office_file
-from xlmarkov.io.xlsx.reading import read_workbook
-from xlmarkov.io.xlsx.workbook import DefinedName
 
 Table: TypeAlias = Rows
 _MOST_CELLS = 50_000_000
@@ -47,10 +44,12 @@ class TableFile:
         # Where the last table came from, if the file has more than that.
         self.origin = ""
         if is_xls(content) or is_ods(content):
+            from xlmarkov.io.ods import read_ods
+
             self._book = _Stored((read_xls if is_xls(content) else read_ods)(content, path), path)
         elif is_office_file(content) or path.suffix.lower() in (".xlsx", ".xlsm", ".xlsb"):
             if most_rows:
-                _refuse_long_sheets(Package(content, path), most_rows)
+                _refuse_long_sheets(content, path, most_rows)
             self._book = _Calculated(content, path)
         else:
             self._csv = read_csv(content, path, encoding, ragged)
@@ -104,6 +103,7 @@ def _on_sheet(
 class _Calculated:
     def __init__(self, content: bytes, path: Path) -> None:
         from xlmarkov.io.calculation import recalculate
+        from xlmarkov.io.xlsx.reading import read_workbook
 
         self._results = recalculate(read_workbook(content, path))
         self._book = self._results.book
@@ -122,6 +122,7 @@ class _Calculated:
 
     def cells(self, text: str, sheet: str | None) -> Table:
         from xlmarkov.io.calculation.edits import locate
+        from xlmarkov.io.xlsx.workbook import DefinedName
 
         if table := self._book.tables.get(text.casefold()):
             return self.sheet(
@@ -168,7 +169,10 @@ class _Stored:
         return self.sheet(owner, area)
 
 
-def _refuse_long_sheets(package: Package, most_rows: int) -> None:
+def _refuse_long_sheets(content: bytes, path: Path, most_rows: int) -> None:
+    from xlmarkov.io.xlsx.package import Package
+
+    package = Package(content, path)
     with package.reading():
         if package.most_filled_rows() > most_rows + HEADER_WITHIN:
             raise InputError(

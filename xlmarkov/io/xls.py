@@ -12,11 +12,6 @@ from xlmarkov.io.stored_sheets import StoredBook, StoredSheet
 _FIRST_TRUE_DATE = 61
 
 
-def is_xls(content: bytes) -> bool:
-    """Whether a file is in the old Office format. A workbook with a password is too."""
-    return content.startswith(b"\xd0\xcf\x11\xe0")
-
-
 def read_xls(content: bytes, path: Path) -> StoredBook:
     """The values that were saved in the file."""
     import xlrd

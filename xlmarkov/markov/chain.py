@@ -23,7 +23,15 @@ from xlmarkov.markov.matrices import (
     state_index,
     unusable_rate,
 )
-from xlmarkov.markov.rates import HeldRates, Rates, as_sparse, exit_rates, held_rates, reachable, with_exits_closed
+from xlmarkov.markov.rates import (
+    HeldRates,
+    Rates,
+    as_sparse,
+    exit_rates,
+    held_rates,
+    reachable,
+    with_exits_closed,
+)
 
 # A state, or a probability for each of several; None is the first state.
 Start: TypeAlias = str | Mapping[str, float] | None

@@ -12,7 +12,15 @@ from xlmarkov.errors import InputError
 from xlmarkov.markov import krylov, longrun
 from xlmarkov.markov.balance import Shape, shape_of
 from xlmarkov.markov.factors import Unsolved
-from xlmarkov.markov.rates import HeldRates, Rates, as_sparse, closed_classes, exit_rates, reachable, restricted
+from xlmarkov.markov.rates import (
+    HeldRates,
+    Rates,
+    as_sparse,
+    closed_classes,
+    exit_rates,
+    reachable,
+    restricted,
+)
 from xlmarkov.markov.squaring import Squaring
 from xlmarkov.markov.uniformisation import Stepped, ticks_needed, uniformised
 

@@ -44,7 +44,9 @@ def unusable_rate(source: object, target: object, rate: float) -> InputError:
     )
 
 
-def listed_rates(states: Sequence[Any], sources: Indices, targets: Indices, rates: Floats) -> HeldRates:
+def listed_rates(
+    states: Sequence[Any], sources: Indices, targets: Indices, rates: Floats
+) -> HeldRates:
     """From a list of transitions between numbered states."""
     is_usable = (rates == 0) | ((rates >= SMALLEST_RATE) & (rates <= LARGEST_RATE))
     for at in np.flatnonzero(~is_usable)[:1]:

@@ -30,7 +30,9 @@ class Squaring:
         fastest = float(exits.max())
         # The step is a power of two, so a time splits into whole steps and a rest without rounding.
         self._step_exponent = -math.frexp(fastest)[1]
-        self._shifted = _with_diagonal(rates, fastest - exits) * math.ldexp(1.0, self._step_exponent)
+        self._shifted = _with_diagonal(rates, fastest - exits) * math.ldexp(
+            1.0, self._step_exponent
+        )
         self._shift = math.ldexp(fastest, self._step_exponent)
         self._start_terms = np.array(list(_taylor_terms(start, self._shifted)))
         self._orders = np.arange(len(self._start_terms))

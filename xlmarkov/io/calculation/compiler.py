@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import NamedTuple
 
+from xlmarkov import functions
 from xlmarkov.errors import nearest
-from xlmarkov.functions import FORMULAS
 from xlmarkov.io.calculation import branches, built_in, our_formulas
 from xlmarkov.io.calculation.built_in.declaration import EMPTY, BuiltIn, Gives, Takes
 from xlmarkov.io.calculation.frame import Code, Frame, Lambda, Omitted
@@ -202,9 +202,9 @@ class Compiler:
         arguments, as_arrays = call.arguments, scope._replace(mode=Mode.ARRAY)
         if not name:
             return _union([self._whole(each, scope) for each in arguments])
-        if name in FORMULAS:
+        if formula := _our_formula(name):
             self._has_spilling_call = True
-            return our_formulas.call_of(FORMULAS[name], self._wholes(arguments, as_arrays))
+            return our_formulas.call_of(formula, self._wholes(arguments, as_arrays))
         if _variable(call.name) not in scope.variables:
             if name in SPECIAL_FORMS:
                 return self._special(name, arguments, scope)
@@ -214,7 +214,7 @@ class Compiler:
                 return self._spilling(code, scope) if is_spill else code
             defined = self.book.find_name(name, self.sheet.name)
             if defined is None or "LAMBDA(" not in defined.text.upper():
-                close = nearest(name, FORMULAS)
+                close = nearest(name, functions.FORMULAS)
                 cure = (
                     f"did you mean {close[0]}?" if close else "check its spelling, or use another"
                 )
@@ -338,6 +338,13 @@ class Compiler:
 def function_name(written: str) -> str:
     """Without prefixes. 'C:\\…\\xlmarkov.xlam'!NAME and [1]!NAME are how Excel saves ours."""
     return _PREFIXES.sub("", written.rpartition("!")[2].upper())
+
+
+def _our_formula(name: str) -> functions.Formula | None:
+    """Ours and the built-in functions both take time to load, so the likelier are tried first."""
+    if "_" not in name and (name in SPECIAL_FORMS or built_in.find(name)):
+        return None
+    return functions.find_formula(name)
 
 
 def _variable(text: str) -> str:

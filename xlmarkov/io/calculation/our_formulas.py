@@ -2,7 +2,7 @@
 
 from xlmarkov.cells.values import REFUSED, Cells, ErrorValue, SheetRange
 from xlmarkov.errors import InputError
-from xlmarkov.functions import FORMULAS, Formula
+from xlmarkov.functions import Formula, find_formula
 from xlmarkov.functions.about import refusal_table
 from xlmarkov.io.calculation.built_in.declaration import BuiltIn
 from xlmarkov.io.calculation.frame import Code, Frame, Lambda
@@ -64,7 +64,7 @@ def size_of(function: BuiltIn, argument: Code) -> Code:
         if (
             type(value) is ErrorValue
             and job.cause != before
-            and job.cause.split(":")[0] in FORMULAS
+            and find_formula(job.cause.split(":")[0])
         ):
             job.warning = (
                 f"{function.name} counts 1, where a spreadsheet shows an error. {job.cause}"

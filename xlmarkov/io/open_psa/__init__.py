@@ -2,12 +2,11 @@
 
 from pathlib import Path
 
-from xlmarkov.io.open_psa.documents import is_xml
 from xlmarkov.io.open_psa.model import Model
 from xlmarkov.io.open_psa.writing import open_psa_bytes
 from xlmarkov.systems import System
 
-__all__ = ["Model", "is_xml", "open_psa_bytes", "read_open_psa"]
+__all__ = ["Model", "open_psa_bytes", "read_open_psa"]
 
 
 def read_open_psa(content: bytes, path: Path, top: str | None = None) -> System:

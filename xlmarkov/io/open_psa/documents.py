@@ -23,11 +23,6 @@ _REMARKS = ("label", "attributes")
 _POINTER = re.compile(r"xpointer\(((?:/(?:\*|[A-Za-z][\w-]*))+)\)")
 
 
-def is_xml(content: bytes) -> bool:
-    """Whether a file begins as XML does."""
-    return content[:1000].lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"<")
-
-
 def place_of(element: Any) -> str:
     """Its file and line."""
     file = next(x.get(_FILE) for x in (element, *element.iterancestors()) if x.get(_FILE))

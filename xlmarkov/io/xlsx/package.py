@@ -15,10 +15,10 @@ from lxml import etree
 
 from xlmarkov.errors import InputError
 from xlmarkov.io.access import MAX_FILE_BYTES
+from xlmarkov.io.formats import is_office_file, is_xls
 
 Element: TypeAlias = Any
 
-_OLD_OFFICE_SIGNATURE = b"\xd0\xcf\x11\xe0"
 _SAVE_AS = "save it as .xlsx from Excel or Calc"
 _SAFE_PARSING = {"resolve_entities": False, "no_network": True, "load_dtd": False}
 _ESCAPED = re.compile(r"_x([0-9A-Fa-f]{4})_")
@@ -29,10 +29,6 @@ class Relation(NamedTuple):
     id: str
     kind: str
     part: str
-
-
-def is_office_file(content: bytes) -> bool:
-    return content.startswith((b"PK\x03\x04", _OLD_OFFICE_SIGNATURE))
 
 
 def unescaped(text: str) -> str:
@@ -62,7 +58,7 @@ def zipped(parts: Mapping[str, bytes | str], compress: bool = True) -> bytes:
 class Package:
     def __init__(self, content: bytes, path: Path) -> None:
         self.path = path
-        if content.startswith(_OLD_OFFICE_SIGNATURE):
+        if is_xls(content):
             raise InputError(f"{path} is an old .xls file or has a password; {_SAVE_AS}, with none")
         if not is_office_file(content):
             raise InputError(f"{path} is not a workbook; {_SAVE_AS}")
