@@ -8,7 +8,7 @@ import json
 from importlib import import_module
 from pathlib import Path
 
-import typer
+import click
 
 from xlmarkov.cli import app
 from xlmarkov.functions import FORMULAS
@@ -22,7 +22,8 @@ def public_modules():
 
 
 def command_flags():
-    commands = typer.main.get_command(app).commands
+    context = click.Context(app)
+    commands = {name: app.get_command(context, name) for name in app.list_commands(context)}
     return {
         name: [o for each in command.params for o in each.opts]
         for name, command in commands.items()

@@ -5,69 +5,55 @@ import gc
 import io
 import os
 import sys
-from typing import Annotated, TextIO
+from importlib import import_module
+from typing import TextIO
 
-import typer
+import click
 
-from xlmarkov.cli.add_ins import build, install, uninstall
-from xlmarkov.cli.calc import calc
-from xlmarkov.cli.check import check
-from xlmarkov.cli.doctor import doctor
-from xlmarkov.cli.fit import fit
-from xlmarkov.cli.model_views import diagram, table
-from xlmarkov.cli.new import new
 from xlmarkov.cli.output import report
-from xlmarkov.cli.portable import portable
-from xlmarkov.cli.predict import predict
-from xlmarkov.cli.sharpe import sharpe
-from xlmarkov.cli.solve import solve
-from xlmarkov.cli.time_limit import time_limit
-from xlmarkov.cli.tree import tree
-from xlmarkov.cli.verify import verify
 from xlmarkov.cli.waiting import showing_progress
-from xlmarkov.cli.workbook_report import report as report_command
-from xlmarkov.errors import InputError
+from xlmarkov.errors import InputError, suggestion
 from xlmarkov.functions import faults
 from xlmarkov.version import __version__
 
-_INTERRUPTED = 130  # what Typer exits with on Ctrl-C
-
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for command in (
-    calc,
-    check,
-    solve,
-    tree,
-    sharpe,
-    diagram,
-    table,
-    predict,
-    fit,
-    portable,
-    report_command,
-    new,
-    install,
-    uninstall,
-    build,
-    doctor,
-    time_limit,
-    verify,
-):
-    app.command()(command)
+_INTERRUPTED = 130  # what a shell gives on Ctrl-C
+# Each command with its module, in the order of the help.
+_COMMANDS = {
+    **{name: name for name in ("calc", "check", "solve", "tree", "sharpe")},
+    **dict.fromkeys(("diagram", "table"), "model_views"),
+    **{name: name for name in ("predict", "fit", "portable")},
+    "report": "workbook_report",
+    "new": "new",
+    **dict.fromkeys(("install", "uninstall", "build"), "add_ins"),
+    "doctor": "doctor",
+    "time-limit": "time_limit",
+    "verify": "verify",
+}
 
 
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        print(f"xlmarkov {__version__}")
-        raise typer.Exit
+class _Commands(click.Group):
+    """Only the command that runs is loaded."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _COMMANDS:
+            ctx.fail(f'there is no command "{cmd_name}"; {suggestion(cmd_name, list(_COMMANDS))}')
+        module = import_module(f"{__name__}.{_COMMANDS[cmd_name]}")
+        command: click.Command = getattr(module, cmd_name.replace("-", "_"))
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        """With the whole first paragraph of each. Click would cut it to fit one line."""
+        commands = filter(None, (self.get_command(ctx, name) for name in _COMMANDS))
+        with formatter.section("Commands"):
+            formatter.write_dl([(str(c.name), str(c.help).split("\n\n")[0]) for c in commands])
 
 
-@app.callback()
-def _options(
-    version: Annotated[
-        bool, typer.Option("--version", help="Show the version.", callback=_show_version)
-    ] = False,
-) -> None:
+@click.group(cls=_Commands, context_settings={"max_content_width": 100})
+@click.version_option(__version__, message="xlmarkov %(version)s", help="Show the version.")
+def app() -> None:
     """Reliability and Markov formulas for spreadsheets."""
 
 
@@ -91,11 +77,14 @@ def _is_closed_pipe(error: Exception) -> bool:
 def _run(arguments: list[str] | None) -> None:
     try:
         with showing_progress():
-            app(arguments, prog_name="xlmarkov")
-    except SystemExit as stop:
-        if stop.code == _INTERRUPTED:
-            report("xlmarkov: stopped; no file was left half written")
-        raise
+            app.main(arguments, "xlmarkov", standalone_mode=False)
+        sys.exit(0)
+    except click.ClickException as misuse:
+        misuse.show()
+        sys.exit(misuse.exit_code)
+    except (click.Abort, KeyboardInterrupt):
+        report("xlmarkov: stopped; no file was left half written")
+        sys.exit(_INTERRUPTED)
     except InputError as error:
         report(f"xlmarkov: {error}")
         sys.exit(2)

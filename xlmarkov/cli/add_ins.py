@@ -4,10 +4,10 @@ from enum import StrEnum
 from importlib import import_module
 from pathlib import Path
 from types import ModuleType
-from typing import Annotated
 
-import typer
+import click
 
+from xlmarkov.cli import options
 from xlmarkov.cli.output import printable
 from xlmarkov.errors import InputError
 from xlmarkov.io.access import replace_files
@@ -22,9 +22,14 @@ class Host(StrEnum):
         return import_module(f"xlmarkov.hosts.{self}.setup")
 
 
-_AnyHost = Annotated[
-    Host | None, typer.Argument(case_sensitive=False, help="Default: whichever is there.")
-]
+_HOSTS = click.Choice(Host, case_sensitive=False)
+_ANY_HOST = options.argument(
+    "host",
+    "[HOST]",
+    "excel or libreoffice. Default: whichever is there.",
+    type=_HOSTS,
+    required=False,
+)
 
 
 def present_hosts() -> list[Host]:
@@ -51,20 +56,24 @@ def _for_each(host: Host | None, action: str) -> None:
         raise InputError(". Also, ".join(problems))
 
 
-def install(host: _AnyHost = None) -> None:
+@options.command
+@_ANY_HOST
+def install(host: Host | None) -> None:
     """Add the formulas to Excel or LibreOffice Calc. Run it again after an upgrade."""
     _for_each(host, "install")
 
 
-def uninstall(host: _AnyHost = None) -> None:
+@options.command
+@_ANY_HOST
+def uninstall(host: Host | None) -> None:
     """Take the formulas out of Excel or LibreOffice Calc."""
     _for_each(host, "uninstall")
 
 
-def build(
-    host: Annotated[Host, typer.Argument(case_sensitive=False)],
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="The .xlam or .oxt to write.")],
-) -> None:
+@options.command
+@options.argument("host", "HOST", "excel or libreoffice.", type=_HOSTS)
+@options.argument("file", "FILE", "The .xlam or .oxt to write.", type=Path)
+def build(host: Host, file: Path) -> None:
     """Write the add-in alone, pointed at this Python."""
     if file.suffix.lower() != host.setup.SUFFIX:
         raise InputError(

@@ -1,13 +1,11 @@
 """xlmarkov calc"""
 
 from pathlib import Path
-from typing import Annotated
 
-import typer
-
+from xlmarkov.cli import options
 from xlmarkov.cli.output import (
-    DecimalComma,
-    Semicolon,
+    DECIMAL_COMMA,
+    SEMICOLON,
     check_copy_name,
     print_table,
     printable,
@@ -18,26 +16,24 @@ from xlmarkov.io.access import read_bytes, replace_files
 from xlmarkov.io.csv_writing import CsvStyle, csv_bytes, csv_file_names
 
 
+@options.command
+@options.argument("book", "BOOK", "An .xlsx or .xlsm workbook.", type=Path)
+@options.path("--csv", "DIR", "Write each sheet as DIR/<sheet>.csv.")
+@options.texts("--sheet", "NAME", "Write, print and check only this sheet. Repeatable.")
+@options.texts(
+    "--set", "NAME=VALUE", "Change a named cell or Sheet!A1. Repeatable.", name="settings"
+)
+@options.path("--out", "COPY.xlsx", "Save a copy with the new values.")
+@SEMICOLON
+@DECIMAL_COMMA
 def calc(
-    book: Annotated[Path, typer.Argument(metavar="BOOK", help="An .xlsx or .xlsm workbook.")],
-    csv: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write each sheet as DIR/<sheet>.csv.")
-    ] = None,
-    sheet: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME", help="Write, print and check only this sheet. Repeatable."),
-    ] = None,
-    settings: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--set", metavar="NAME=VALUE", help="Change a named cell or Sheet!A1. Repeatable."
-        ),
-    ] = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="COPY.xlsx", help="Save a copy with the new values.")
-    ] = None,
-    semicolon: Semicolon = False,
-    decimal_comma: DecimalComma = False,
+    book: Path,
+    csv: Path | None,
+    sheet: list[str] | None,
+    settings: list[str] | None,
+    out: Path | None,
+    semicolon: bool,
+    decimal_comma: bool,
 ) -> None:
     """Recalculate a workbook, and print it, export it to CSV or save a copy.
 
@@ -78,7 +74,7 @@ def calc(
     for line in errors:
         report(line)
     if errors:
-        raise typer.Exit(1)
+        raise SystemExit(1)
 
 
 def _report_differences(lines: list[str]) -> None:

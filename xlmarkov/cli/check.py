@@ -1,36 +1,44 @@
 """xlmarkov check"""
 
 from pathlib import Path
-from typing import Annotated
 
-import typer
-
-from xlmarkov.cli.model_options import Failed, Initial, Models, Places, SourceNode, TargetNode, Top
-from xlmarkov.cli.output import Encoding, Range, Sheet, print_table, reading_rows
+from xlmarkov.cli import options
+from xlmarkov.cli.model_options import FAILED, INITIAL, MODELS, PLACES, SOURCE, TARGET, TOP
+from xlmarkov.cli.output import ENCODING, RANGE, SHEET, print_table, reading_rows
 
 
+@options.command
+@options.argument("file", "FILE", "Any table: CSV or a workbook.", type=Path)
+@options.text(
+    "--kind",
+    "KIND",
+    "markov, dtmc, phased, semi-markov, petri, system, network, directed-network, "
+    "life-data, lives, parts, inspections, phases, rewards or places. Default: told from "
+    "the table.",
+)
+@FAILED
+@INITIAL
+@TOP
+@SOURCE
+@TARGET
+@PLACES
+@MODELS
+@SHEET
+@RANGE
+@ENCODING
 def check(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="Any table: CSV or a workbook.")],
-    kind: Annotated[
-        str | None,
-        typer.Option(
-            "--kind",
-            metavar="KIND",
-            help="markov, dtmc, phased, semi-markov, petri, system, network, directed-network, "
-            "life-data, lives, parts, inspections, phases, rewards or places. Default: told from "
-            "the table.",
-        ),
-    ] = None,
-    failed: Failed = None,
-    initial: Initial = None,
-    top: Top = None,
-    source: SourceNode = None,
-    target: TargetNode = None,
-    places: Places = None,
-    models: Models = None,
-    sheet: Sheet = None,
-    cells: Range = None,
-    encoding: Encoding = None,
+    file: Path,
+    kind: str | None,
+    failed: list[str] | None,
+    initial: str | None,
+    top: str | None,
+    source: str | None,
+    target: str | None,
+    places: Path | None,
+    models: Path | None,
+    sheet: str | None,
+    cells: str | None,
+    encoding: str | None,
 ) -> None:
     """Show how a table is read: each heading, the units, what is left out, and what looks wrong."""
     from xlmarkov.cells.choices import Choice

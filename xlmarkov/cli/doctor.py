@@ -2,10 +2,9 @@
 
 import sys
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
-import typer
-
+from xlmarkov.cli import options
 from xlmarkov.cli.add_ins import Host, present_hosts
 from xlmarkov.cli.output import printable
 from xlmarkov.errors import InputError
@@ -15,11 +14,9 @@ if TYPE_CHECKING:
     from xlmarkov.hosts.checks import Finding
 
 
-def doctor(
-    excel: Annotated[
-        bool, typer.Option("--excel", help="Also run every example in a real Excel.")
-    ] = False,
-) -> None:
+@options.command
+@options.flag("--excel", "Also run every example in a real Excel.")
+def doctor(excel: bool) -> None:
     """Check each link from Python to the add-ins, and say how to mend it. Exits 1 on a fault."""
     faults = 0
     for finding in _findings(excel):
@@ -30,7 +27,7 @@ def doctor(
             print(f"      To mend it: {finding.cure}")
             faults += 1
     if faults:
-        raise typer.Exit(1)
+        raise SystemExit(1)
 
 
 def _findings(drive_excel: bool) -> Iterator["Finding"]:

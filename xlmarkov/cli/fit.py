@@ -3,17 +3,16 @@
 import math
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
-import typer
-
+from xlmarkov.cli import options
 from xlmarkov.cli.model_options import read_times
 from xlmarkov.cli.output import (
-    DecimalComma,
-    Encoding,
-    Range,
-    Semicolon,
-    Sheet,
+    DECIMAL_COMMA,
+    ENCODING,
+    RANGE,
+    SEMICOLON,
+    SHEET,
     check_distinct,
     check_workbook_name,
     print_table,
@@ -34,35 +33,38 @@ _METHOD_NAMES = {
 }
 
 
-def _value(metavar: str, text: str, *names: str) -> Any:
-    return typer.Option(*names, metavar=metavar, help=text)
-
-
+@options.command
+@options.argument("file", "FILE", "Life data (CSV or workbook): Time, Status, Count.", type=Path)
+@options.text(
+    "--kind", "KIND", "weibull, weibull3, exp, normal, lognormal or gamma.", default="weibull"
+)
+@options.text("--shape", "B", "The Weibull shape, if it is known.")
+@options.text("--method", "NAME", "mle (the default), or rrx or rry for rank regression.")
+@options.text("--confidence", "C", "Two-sided. Default: 0.9.")
+@options.texts("--time", "T", "Give the reliability at these times, with its bounds.")
+@options.path("--csv", "FILE", "Write the results.")
+@options.path("--plot", "FILE", "Draw Weibull paper: .svg, .png or .pdf.")
+@options.path("--xlsx", "FILE", "Write the filled life_data template.")
+@SHEET
+@RANGE
+@ENCODING
+@SEMICOLON
+@DECIMAL_COMMA
 def fit(
-    file: Annotated[
-        Path,
-        typer.Argument(metavar="FILE", help="Life data (CSV or workbook): Time, Status, Count."),
-    ],
-    kind: Annotated[
-        str,
-        _value("KIND", "weibull, weibull3, exp, normal, lognormal or gamma.", "--kind"),
-    ] = "weibull",
-    shape: Annotated[str | None, _value("B", "The Weibull shape, if it is known.")] = None,
-    method: Annotated[
-        str | None, _value("NAME", "mle (the default), or rrx or rry for rank regression.")
-    ] = None,
-    confidence: Annotated[str | None, _value("C", "Two-sided. Default: 0.9.")] = None,
-    time: Annotated[
-        list[str] | None, _value("T", "Give the reliability at these times, with its bounds.")
-    ] = None,
-    csv: Annotated[Path | None, _value("FILE", "Write the results.")] = None,
-    plot: Annotated[Path | None, _value("FILE", "Draw Weibull paper: .svg, .png or .pdf.")] = None,
-    xlsx: Annotated[Path | None, _value("FILE", "Write the filled life_data template.")] = None,
-    sheet: Sheet = None,
-    cells: Range = None,
-    encoding: Encoding = None,
-    semicolon: Semicolon = False,
-    decimal_comma: DecimalComma = False,
+    file: Path,
+    kind: str,
+    shape: str | None,
+    method: str | None,
+    confidence: str | None,
+    time: list[str] | None,
+    csv: Path | None,
+    plot: Path | None,
+    xlsx: Path | None,
+    sheet: str | None,
+    cells: str | None,
+    encoding: str | None,
+    semicolon: bool,
+    decimal_comma: bool,
 ) -> None:
     """Fit a life to failures and suspensions: parameters, bounds, B-lives and the best kind."""
     from xlmarkov.functions.lifetimes import fits

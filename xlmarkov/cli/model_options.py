@@ -2,45 +2,34 @@
 
 import re
 from pathlib import Path
-from typing import Annotated
-
-import typer
 
 from xlmarkov.cells.conversion import Conversion
 from xlmarkov.cells.numbers import TIME, Domain
 from xlmarkov.cells.units import TimeUnit
 from xlmarkov.cells.values import Cell
+from xlmarkov.cli import options
 from xlmarkov.errors import InputError
 
-ModelFile = Annotated[
-    Path,
-    typer.Argument(metavar="MODEL", help="A CSV file or workbook: From, To, Rate, or a matrix."),
-]
-Failed = Annotated[
-    list[str] | None,
-    typer.Option(
-        metavar="STATES",
-        help="Failed states with commas between, or a file that lists them. "
-        "Default: those with no way out.",
-    ),
-]
-Initial = Annotated[
-    str | None,
-    typer.Option(metavar="STATE", help="The start: a state, or A=0.9,B=0.1. Default: the first."),
-]
+MODEL_FILE = options.argument(
+    "model", "MODEL", "A CSV file or workbook: From, To, Rate, or a matrix.", type=Path
+)
+FAILED = options.texts(
+    "--failed",
+    "STATES",
+    "Failed states with commas between, or a file that lists them. Default: those with no way out.",
+)
+INITIAL = options.text(
+    "--initial", "STATE", "The start: a state, or A=0.9,B=0.1. Default: the first."
+)
 
 
-Top = Annotated[
-    str | None, typer.Option(metavar="NAME", help="The top. Default: the one that nothing uses.")
-]
+TOP = options.text("--top", "NAME", "The top. Default: the one that nothing uses.")
 
 
-SourceNode = Annotated[str | None, typer.Option(metavar="NODE", help="A network's source.")]
-TargetNode = Annotated[str | None, typer.Option(metavar="NODE", help="A network's target.")]
-Places = Annotated[Path | None, typer.Option(metavar="FILE", help="A Petri net's Place, Tokens.")]
-Models = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="For markov rows: Model, From, To, Rate.")
-]
+SOURCE = options.text("--source", "NODE", "A network's source.")
+TARGET = options.text("--target", "NODE", "A network's target.")
+PLACES = options.path("--places", "FILE", "A Petri net's Place, Tokens.")
+MODELS = options.path("--models", "FILE", "For markov rows: Model, From, To, Rate.")
 
 
 def read_time(cell: Cell, option: str, unit: TimeUnit | None, domain: Domain = TIME) -> float:

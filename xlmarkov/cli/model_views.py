@@ -2,25 +2,23 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated
-
-import typer
 
 from xlmarkov.cells.numbers import COUNT, POSITIVE
+from xlmarkov.cli import options
 from xlmarkov.cli.model_options import (
-    Failed,
-    Initial,
-    ModelFile,
-    Places,
-    SourceNode,
-    TargetNode,
-    Top,
+    FAILED,
+    INITIAL,
+    MODEL_FILE,
+    PLACES,
+    SOURCE,
+    TARGET,
+    TOP,
     read_time,
 )
 from xlmarkov.cli.output import (
-    Encoding,
-    Range,
-    Sheet,
+    ENCODING,
+    RANGE,
+    SHEET,
     check_workbook_name,
     print_table,
     printable,
@@ -30,32 +28,39 @@ from xlmarkov.errors import InputError
 from xlmarkov.io.access import replace_files
 
 
+@options.command
+@options.argument(
+    "model", "MODEL", "A model's table (CSV or workbook), or a fault tree's own file.", type=Path
+)
+@options.path("--out", "FILE", "An .svg, .png or .pdf file.", required=True)
+@options.text(
+    "--kind",
+    "KIND",
+    "markov, semi-markov, petri, system, network or directed-network. Default: told from "
+    "the table.",
+)
+@FAILED
+@INITIAL
+@TOP
+@SOURCE
+@TARGET
+@PLACES
+@SHEET
+@RANGE
+@ENCODING
 def diagram(
-    model: Annotated[
-        Path,
-        typer.Argument(
-            metavar="MODEL", help="A model's table (CSV or workbook), or a fault tree's own file."
-        ),
-    ],
-    out: Annotated[Path, typer.Option(metavar="FILE", help="An .svg, .png or .pdf file.")],
-    kind: Annotated[
-        str | None,
-        typer.Option(
-            "--kind",
-            metavar="KIND",
-            help="markov, semi-markov, petri, system, network or directed-network. "
-            "Default: told from the table.",
-        ),
-    ] = None,
-    failed: Failed = None,
-    initial: Initial = None,
-    top: Top = None,
-    source: SourceNode = None,
-    target: TargetNode = None,
-    places: Places = None,
-    sheet: Sheet = None,
-    cells: Range = None,
-    encoding: Encoding = None,
+    model: Path,
+    out: Path,
+    kind: str | None,
+    failed: list[str] | None,
+    initial: str | None,
+    top: str | None,
+    source: str | None,
+    target: str | None,
+    places: Path | None,
+    sheet: str | None,
+    cells: str | None,
+    encoding: str | None,
 ) -> None:
     """Draw a state diagram, fault tree, block diagram, network or Petri net."""
     from xlmarkov.cells.choices import Choice
@@ -86,16 +91,26 @@ def diagram(
     print(printable(f"Wrote {out}" + f", taking it for --kind {read.kind}" * is_guessed))
 
 
+@options.command
+@MODEL_FILE
+@options.text("--dt", "DT", "The time step.", required=True)
+@options.text("--steps", "N", "How many steps to take.", required=True)
+@options.path("--out", "FILE", "An .xlsx file.", required=True)
+@FAILED
+@INITIAL
+@SHEET
+@RANGE
+@ENCODING
 def table(
-    model: ModelFile,
-    dt: Annotated[str, typer.Option("--dt", metavar="DT", help="The time step.")],
-    steps: Annotated[str, typer.Option(metavar="N", help="How many steps to take.")],
-    out: Annotated[Path, typer.Option(metavar="FILE", help="An .xlsx file.")],
-    failed: Failed = None,
-    initial: Initial = None,
-    sheet: Sheet = None,
-    cells: Range = None,
-    encoding: Encoding = None,
+    model: Path,
+    dt: str,
+    steps: str,
+    out: Path,
+    failed: list[str] | None,
+    initial: str | None,
+    sheet: str | None,
+    cells: str | None,
+    encoding: str | None,
 ) -> None:
     """Write a model as a Δt worksheet in plain cell arithmetic, to audit without the add-in."""
     from xlmarkov.io.models import Source, read_question

@@ -1,23 +1,17 @@
 """xlmarkov new"""
 
 from pathlib import Path
-from typing import Annotated
 
-import typer
-
+from xlmarkov.cli import options
 from xlmarkov.cli.output import print_table, printable
 from xlmarkov.errors import InputError, suggestion
 from xlmarkov.io.access import create_file
 
 
-def new(
-    template: Annotated[
-        str | None, typer.Argument(metavar="[TEMPLATE]", help="Leave it out to list them.")
-    ] = None,
-    file: Annotated[
-        Path | None, typer.Argument(metavar="[FILE]", help="Default: TEMPLATE.xlsx, here.")
-    ] = None,
-) -> None:
+@options.command
+@options.argument("template", "[TEMPLATE]", "Leave it out to list them.", required=False)
+@options.argument("file", "[FILE]", "Default: TEMPLATE.xlsx, here.", type=Path, required=False)
+def new(template: str | None, file: Path | None) -> None:
     """List the templates and example listings, or copy one out. It never replaces a file."""
     from xlmarkov.sharpe import examples
     from xlmarkov.templates import TEMPLATES, build

@@ -5,28 +5,21 @@ import sys
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
-
-import typer
+from typing import TYPE_CHECKING
 
 from xlmarkov.cells.values import Cell, shown
+from xlmarkov.cli import options
 from xlmarkov.errors import InputError
 from xlmarkov.io.csv_writing import cell_text
 
 if TYPE_CHECKING:
     from xlmarkov.functions.checks import Verdict
 
-Semicolon = Annotated[bool, typer.Option("--semicolon", help="Separate CSV fields with ; .")]
-DecimalComma = Annotated[
-    bool, typer.Option("--decimal-comma", help="Write 0,5 in CSV. Implies --semicolon.")
-]
-Sheet = Annotated[str | None, typer.Option(metavar="NAME", help="The table's sheet.")]
-Range = Annotated[
-    str | None, typer.Option("--range", metavar="RANGE", help="The table's cells, name or table.")
-]
-Encoding = Annotated[
-    str | None, typer.Option(metavar="NAME", help="The text file's code page, such as cp1251.")
-]
+SEMICOLON = options.flag("--semicolon", "Separate CSV fields with ; .")
+DECIMAL_COMMA = options.flag("--decimal-comma", "Write 0,5 in CSV. Implies --semicolon.")
+SHEET = options.text("--sheet", "NAME", "The table's sheet.")
+RANGE = options.text("--range", "RANGE", "The table's cells, name or table.", name="cells")
+ENCODING = options.text("--encoding", "NAME", "The text file's code page, such as cp1251.")
 
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 _WIDEST_COLUMN = 40

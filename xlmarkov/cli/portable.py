@@ -2,22 +2,18 @@
 
 from collections import defaultdict
 from pathlib import Path
-from typing import Annotated
 
-import typer
-
+from xlmarkov.cli import options
 from xlmarkov.cli.output import check_copy_name, printable, report
 from xlmarkov.errors import counted, listed
 from xlmarkov.io.access import read_bytes, replace_files
 
 
-def portable(
-    book: Annotated[Path, typer.Argument(metavar="BOOK", help="An .xlsx or .xlsm workbook.")],
-    out: Annotated[Path, typer.Option(metavar="COPY.xlsx", help="The copy to write.")],
-    values: Annotated[
-        bool, typer.Option("--values", help="Freeze every result, as for an archive.")
-    ] = False,
-) -> None:
+@options.command
+@options.argument("book", "BOOK", "An .xlsx or .xlsm workbook.", type=Path)
+@options.path("--out", "COPY.xlsx", "The copy to write.", required=True)
+@options.flag("--values", "Freeze every result, as for an archive.")
+def portable(book: Path, out: Path, values: bool) -> None:
     """Write a copy of a workbook that calculates in Excel 365 without the add-in.
 
     Exits with 0 when clean, 1 when cells hold errors, and 2 when nothing could be done.
@@ -41,4 +37,4 @@ def portable(
     for line in copy.errors:
         report(line)
     if copy.errors:
-        raise typer.Exit(1)
+        raise SystemExit(1)

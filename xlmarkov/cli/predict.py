@@ -2,20 +2,19 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
-
-import typer
+from typing import TYPE_CHECKING
 
 from xlmarkov.cells.numbers import DURATION
 from xlmarkov.cells.units import HOUR
 from xlmarkov.cells.values import Cell
+from xlmarkov.cli import options
 from xlmarkov.cli.model_options import read_time
 from xlmarkov.cli.output import (
-    DecimalComma,
-    Encoding,
-    Range,
-    Semicolon,
-    Sheet,
+    DECIMAL_COMMA,
+    ENCODING,
+    RANGE,
+    SEMICOLON,
+    SHEET,
     check_distinct,
     check_workbook_name,
     print_table,
@@ -34,36 +33,34 @@ if TYPE_CHECKING:
 MAX_WORKBOOK_ROWS = 10_000
 
 
+@options.command
+@options.argument("bom", "BOM", "A parts list: CSV or a workbook.", type=Path)
+@options.text("--environment", "CODE", "GB, GF, GM, NS … or its name.")
+@options.text("--temperature", "C", "Ambient °C for stress rows. Default: the environment's.")
+@options.text("--mission", "H", "Hours, for the mission reliability.")
+@options.path("--csv", "FILE", "Write each row's result.")
+@options.path("--xlsx", "FILE", "Write the filled template.")
+@options.flag("--guess", "Propose a part for each row that names none.")
+@options.path("--corrections", "FILE", "Take your corrections, and add rows for new parts.")
+@SHEET
+@RANGE
+@ENCODING
+@SEMICOLON
+@DECIMAL_COMMA
 def predict(
-    bom: Annotated[Path, typer.Argument(metavar="BOM", help="A parts list: CSV or a workbook.")],
-    environment: Annotated[
-        str | None, typer.Option(metavar="CODE", help="GB, GF, GM, NS … or its name.")
-    ] = None,
-    temperature: Annotated[
-        str | None,
-        typer.Option(metavar="C", help="Ambient °C for stress rows. Default: the environment's."),
-    ] = None,
-    mission: Annotated[
-        str | None, typer.Option(metavar="H", help="Hours, for the mission reliability.")
-    ] = None,
-    csv: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write each row's result.")
-    ] = None,
-    xlsx: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the filled template.")
-    ] = None,
-    guess: Annotated[
-        bool, typer.Option("--guess", help="Propose a part for each row that names none.")
-    ] = False,
-    corrections: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Take your corrections, and add rows for new parts."),
-    ] = None,
-    sheet: Sheet = None,
-    cells: Range = None,
-    encoding: Encoding = None,
-    semicolon: Semicolon = False,
-    decimal_comma: DecimalComma = False,
+    bom: Path,
+    environment: str | None,
+    temperature: str | None,
+    mission: str | None,
+    csv: Path | None,
+    xlsx: Path | None,
+    guess: bool,
+    corrections: Path | None,
+    sheet: str | None,
+    cells: str | None,
+    encoding: str | None,
+    semicolon: bool,
+    decimal_comma: bool,
 ) -> None:
     """Predict a parts list's failure rate and MTBF by MIL-HDBK-217F Notice 2."""
     from xlmarkov.cli import prediction_report as report_on
@@ -129,7 +126,7 @@ def predict(
     if total is None:
         names_parts = any(rating.method in ("count", "stress") for rating in ratings)
         report_on.report_unrated(bom, ratings, may_guess=not (guess or names_parts))
-        raise typer.Exit(1)
+        raise SystemExit(1)
 
 
 def _result_rows(ratings: Sequence["Rating"], total: float | None) -> list[list[Cell]]:

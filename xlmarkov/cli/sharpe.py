@@ -2,11 +2,9 @@
 
 import os
 from pathlib import Path, PureWindowsPath
-from typing import Annotated
 
-import typer
-
-from xlmarkov.cli.output import DecimalComma, Encoding, Semicolon, print_table, printable
+from xlmarkov.cli import options
+from xlmarkov.cli.output import DECIMAL_COMMA, ENCODING, SEMICOLON, print_table, printable
 from xlmarkov.errors import InputError, located
 from xlmarkov.io.access import read_bytes, replace_files, reporting
 from xlmarkov.io.csv_writing import CsvStyle, csv_bytes
@@ -29,14 +27,14 @@ def _beside(listing: Path, name: str) -> Path:
     )
 
 
+@options.command
+@options.argument("file", "FILE", "A listing, as plain text.", type=Path)
+@options.path("--csv", "FILE", "Write the results with all their digits.")
+@ENCODING
+@SEMICOLON
+@DECIMAL_COMMA
 def sharpe(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A listing, as plain text.")],
-    csv: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the results with all their digits.")
-    ] = None,
-    encoding: Encoding = None,
-    semicolon: Semicolon = False,
-    decimal_comma: DecimalComma = False,
+    file: Path, csv: Path | None, encoding: str | None, semicolon: bool, decimal_comma: bool
 ) -> None:
     """Run a listing in the language of SHARPE."""
     from xlmarkov.sharpe import run

@@ -3,23 +3,17 @@
 import math
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
-
-import typer
+from typing import TYPE_CHECKING
 
 from xlmarkov.cells.values import Cell, check_result_size
-from xlmarkov.cli.model_options import (
-    Failed,
-    Initial,
-    ModelFile,
-    read_times,
-)
+from xlmarkov.cli import options
+from xlmarkov.cli.model_options import FAILED, INITIAL, MODEL_FILE, read_times
 from xlmarkov.cli.output import (
-    DecimalComma,
-    Encoding,
-    Range,
-    Semicolon,
-    Sheet,
+    DECIMAL_COMMA,
+    ENCODING,
+    RANGE,
+    SEMICOLON,
+    SHEET,
     check_distinct,
     check_workbook_name,
     print_table,
@@ -37,33 +31,32 @@ if TYPE_CHECKING:
 _MOST_STATES_PRINTED = 50
 
 
+@options.command
+@MODEL_FILE
+@FAILED
+@INITIAL
+@options.texts("--time", "T", "Times with commas between; inf is the long run. Repeatable.")
+@options.path("--csv", "FILE", "Write the results, a row for each time.")
+@options.path("--plot", "FILE", "Draw the curves up to the last time: .svg, .png or .pdf.")
+@options.path("--xlsx", "FILE", "Write the filled markov_model template.")
+@SHEET
+@RANGE
+@ENCODING
+@SEMICOLON
+@DECIMAL_COMMA
 def solve(
-    model: ModelFile,
-    failed: Failed = None,
-    initial: Initial = None,
-    time: Annotated[
-        list[str] | None,
-        typer.Option(
-            metavar="T", help="Times with commas between; inf is the long run. Repeatable."
-        ),
-    ] = None,
-    csv: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the results, a row for each time.")
-    ] = None,
-    plot: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="FILE", help="Draw the curves up to the last time: .svg, .png or .pdf."
-        ),
-    ] = None,
-    xlsx: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the filled markov_model template.")
-    ] = None,
-    sheet: Sheet = None,
-    cells: Range = None,
-    encoding: Encoding = None,
-    semicolon: Semicolon = False,
-    decimal_comma: DecimalComma = False,
+    model: Path,
+    failed: list[str] | None,
+    initial: str | None,
+    time: list[str] | None,
+    csv: Path | None,
+    plot: Path | None,
+    xlsx: Path | None,
+    sheet: str | None,
+    cells: str | None,
+    encoding: str | None,
+    semicolon: bool,
+    decimal_comma: bool,
 ) -> None:
     """Solve a table of transitions: MTTF, reliability, availability and state probabilities."""
     from xlmarkov.io.models import Source, read_question

@@ -1,18 +1,14 @@
 """xlmarkov time-limit"""
 
 import math
-from typing import Annotated
 
-import typer
-
+from xlmarkov.cli import options
 from xlmarkov.cli.output import printable
 
 
-def time_limit(
-    seconds: Annotated[
-        str | None, typer.Argument(metavar="[SECONDS]", help="From 1 up, or none for no limit.")
-    ] = None,
-) -> None:
+@options.command
+@options.argument("seconds", "[SECONDS]", "From 1 up, or none for no limit.", required=False)
+def time_limit(seconds: str | None) -> None:
     """Show or set how long a cell in Excel or Calc may calculate."""
     from xlmarkov.hosts.time_limit import setting_path, store_seconds, stored_seconds
 

@@ -3,18 +3,17 @@
 import math
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
-
-import typer
+from typing import TYPE_CHECKING, Any
 
 from xlmarkov.cells.numbers import COUNT, POSITIVE_TIME
-from xlmarkov.cli.model_options import Models, Top, read_time, read_times
+from xlmarkov.cli import options
+from xlmarkov.cli.model_options import MODELS, TOP, read_time, read_times
 from xlmarkov.cli.output import (
-    DecimalComma,
-    Encoding,
-    Range,
-    Semicolon,
-    Sheet,
+    DECIMAL_COMMA,
+    ENCODING,
+    RANGE,
+    SEMICOLON,
+    SHEET,
     check_distinct,
     check_workbook_name,
     print_table,
@@ -31,54 +30,62 @@ if TYPE_CHECKING:
 _MOST_ROWS_PRINTED = 25
 
 
-def _flag(name: str, text: str) -> Any:
-    return typer.Option(name, help=text)
-
-
-def _value(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
-
-
+@options.command
+@options.argument(
+    "file",
+    "FILE…",
+    "A system table (CSV or workbook), a Galileo file, or a model's Open-PSA files.",
+    type=Path,
+    nargs=-1,
+)
+@options.texts("--time", "T", "Times with commas between. Not needed for fixed probabilities.")
+@options.flag("--cutsets", "List the minimal cut sets.")
+@options.flag("--importance", "Rank the parts.")
+@options.text("--max-order", "N", "List cut sets of at most N parts.")
+@options.flag("--average", "Add the mean from 0 to each time.")
+@options.flag("--frequency", "Add how often the top fails.")
+@options.text("--flight", "T", "Give the probability per flight hour, for flights of this length.")
+@options.text("--life", "T", "The flying time to average over.")
+@options.flag("--uncertainty", "Give the spread, from an Open-PSA model's deviates.")
+@options.path("--spreads", "FILE", "Give the spread, from this table of Name, Error factor.")
+@options.text("--samples", "N", "The number of samples. Default: 10,000.")
+@options.text("--seed", "N", "Chooses the samples. Default: 1.")
+@options.path("--csv", "FILE", "Write the results in full.")
+@options.path("--xlsx", "FILE", "Write the filled fault_tree template.")
+@options.path("--open-psa", "FILE", "Write the tree as Open-PSA XML.")
+@options.path("--galileo", "FILE", "Write the tree as a Galileo file.")
+@TOP
+@MODELS
+@SHEET
+@RANGE
+@ENCODING
+@SEMICOLON
+@DECIMAL_COMMA
 def tree(
-    file: Annotated[
-        list[Path],
-        typer.Argument(
-            metavar="FILE…",
-            help="A system table (CSV or workbook), a Galileo file, or a model's Open-PSA files.",
-        ),
-    ],
-    time: Annotated[
-        list[str] | None,
-        _value("T", "Times with commas between. Not needed for fixed probabilities."),
-    ] = None,
-    cutsets: Annotated[bool, _flag("--cutsets", "List the minimal cut sets.")] = False,
-    importance: Annotated[bool, _flag("--importance", "Rank the parts.")] = False,
-    max_order: Annotated[str | None, _value("N", "List cut sets of at most N parts.")] = None,
-    average: Annotated[bool, _flag("--average", "Add the mean from 0 to each time.")] = False,
-    frequency: Annotated[bool, _flag("--frequency", "Add how often the top fails.")] = False,
-    flight: Annotated[
-        str | None, _value("T", "Give the probability per flight hour, for flights of this length.")
-    ] = None,
-    life: Annotated[str | None, _value("T", "The flying time to average over.")] = None,
-    uncertainty: Annotated[
-        bool, _flag("--uncertainty", "Give the spread, from an Open-PSA model's deviates.")
-    ] = False,
-    spreads: Annotated[
-        Path | None, _value("FILE", "Give the spread, from this table of Name, Error factor.")
-    ] = None,
-    samples: Annotated[str | None, _value("N", "The number of samples. Default: 10,000.")] = None,
-    seed: Annotated[str | None, _value("N", "Chooses the samples. Default: 1.")] = None,
-    csv: Annotated[Path | None, _value("FILE", "Write the results in full.")] = None,
-    xlsx: Annotated[Path | None, _value("FILE", "Write the filled fault_tree template.")] = None,
-    open_psa: Annotated[Path | None, _value("FILE", "Write the tree as Open-PSA XML.")] = None,
-    galileo: Annotated[Path | None, _value("FILE", "Write the tree as a Galileo file.")] = None,
-    top: Top = None,
-    models: Models = None,
-    sheet: Sheet = None,
-    cells: Range = None,
-    encoding: Encoding = None,
-    semicolon: Semicolon = False,
-    decimal_comma: DecimalComma = False,
+    file: tuple[Path, ...],
+    time: list[str] | None,
+    cutsets: bool,
+    importance: bool,
+    max_order: str | None,
+    average: bool,
+    frequency: bool,
+    flight: str | None,
+    life: str | None,
+    uncertainty: bool,
+    spreads: Path | None,
+    samples: str | None,
+    seed: str | None,
+    csv: Path | None,
+    xlsx: Path | None,
+    open_psa: Path | None,
+    galileo: Path | None,
+    top: str | None,
+    models: Path | None,
+    sheet: str | None,
+    cells: str | None,
+    encoding: str | None,
+    semicolon: bool,
+    decimal_comma: bool,
 ) -> None:
     """Solve a fault tree or block diagram exactly: top probability, cut sets and importance."""
     from xlmarkov.cli import tree_results

@@ -2,19 +2,15 @@
 
 from functools import partial
 from pathlib import Path
-from typing import Annotated
 
-import typer
-
+from xlmarkov.cli import options
 from xlmarkov.cli.output import check_workbook_name, print_table, printable
 from xlmarkov.io.access import replace_files
 
 
-def verify(
-    xlsx: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Write the report, with each call in full.")
-    ] = None,
-) -> None:
+@options.command
+@options.path("--xlsx", "FILE", "Write the report, with each call in full.")
+def verify(xlsx: Path | None) -> None:
     """Check this installed copy against independent answers. Exits 1 on any miss."""
     from xlmarkov import evidence
 
@@ -48,4 +44,4 @@ def verify(
         replace_files({xlsx: build("verification", write)})
         print(printable(f"Wrote {xlsx}"))
     if misses:
-        raise typer.Exit(1)
+        raise SystemExit(1)

@@ -1,17 +1,14 @@
 """xlmarkov report"""
 
 from pathlib import Path
-from typing import Annotated
 
-import typer
-
-from xlmarkov.cli import output
+from xlmarkov.cli import options, output
 
 
-def report(
-    book: Annotated[Path, typer.Argument(metavar="BOOK", help="An .xlsx or .xlsm workbook.")],
-    out: Annotated[Path, typer.Option(metavar="REPORT.html", help="The page to write.")],
-) -> None:
+@options.command
+@options.argument("book", "BOOK", "An .xlsx or .xlsm workbook.", type=Path)
+@options.path("--out", "REPORT.html", "The page to write.", required=True)
+def report(book: Path, out: Path) -> None:
     """Write a report to print and sign: models, results, methods, warnings and evidence.
 
     Exits with 1 when the report lists errors, and 2 when nothing could be done.
@@ -23,4 +20,4 @@ def report(
     for finding in findings:
         output.report(f"{finding.level}: {finding.place}: {finding.text}")
     if any(finding.level == "Error" for finding in findings):
-        raise typer.Exit(1)
+        raise SystemExit(1)
