@@ -54,6 +54,8 @@ class Bounds(NamedTuple):
         """Of any shape."""
         if type(values) is not np.ndarray or values.dtype != float:
             values = _as_floats(values, name)
+        if values.size == 1 and self.low <= values.item() <= self.high:
+            return np.asarray(values)
         if values.size and not (self.low <= values.min() and values.max() <= self.high):
             outside = ~((values >= self.low) & (values <= self.high))
             raise refusal(name, values[outside][0], self.rule)
@@ -61,10 +63,15 @@ class Bounds(NamedTuple):
 
     def many(self, values: Any, name: str) -> list[float]:
         """One number or a flat list of them, not empty."""
+        if type(values) is list and values and all(map(self._is_plain, values)):
+            return list(values)
         found = self.array(values, name)
         if found.ndim > 1 or not found.size:
             raise refusal(name, values, "give a flat list of one or more numbers")
         return list(found.ravel().tolist())
+
+    def _is_plain(self, value: Any) -> bool:
+        return type(value) is float and self.low <= value <= self.high
 
 
 FINITE = Bounds("give a finite number")
@@ -85,6 +92,8 @@ SAMPLE_COUNT = Bounds(
 
 
 def _as_float(value: Any, name: str) -> float:
+    if type(value) is int and abs(value) < 2**53:
+        return float(value)
     if isinstance(value, np.ndarray) and not value.ndim:
         value = value[()]
     if isinstance(value, bool | np.timedelta64) or not isinstance(value, Real | Decimal):
@@ -96,9 +105,11 @@ def _as_float(value: Any, name: str) -> float:
 
 
 def _as_floats(values: Any, name: str) -> Floats:
+    if type(values) is float:
+        return np.array(values)
     if isinstance(values, Iterable) and not hasattr(values, "__getitem__"):
         values = ordered(values, name)
-    if isinstance(values, np.ma.MaskedArray) and np.ma.is_masked(values):
+    if hasattr(values, "filled") and np.ma.is_masked(values):
         raise InputError(f"{name} has masked entries; fill them in, or leave them out")
     try:
         # NumPy would read a True among numbers as 1, and "5" as 5.

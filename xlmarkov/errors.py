@@ -1,6 +1,5 @@
 """The one exception that bad input raises, and help with wording it."""
 
-import difflib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -36,6 +35,8 @@ def described(names: Sequence[object], noun: str) -> str:
 
 def nearest(wanted: str, names: Iterable[str]) -> list[str]:
     """The names that `wanted` may be a mistyping of."""
+    import difflib
+
     by_key = {name.casefold(): name for name in names}
     return [by_key[key] for key in difflib.get_close_matches(wanted.casefold()[:100], by_key)]
 

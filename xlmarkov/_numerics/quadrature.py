@@ -9,6 +9,7 @@ revisited, BIT 40 (2000) 84-101.
 """
 
 from collections.abc import Callable
+from functools import cache
 
 import numpy as np
 
@@ -17,13 +18,15 @@ from xlmarkov._numerics.arrays import Floats, Indices
 from xlmarkov.errors import InputError
 
 
+@cache
 def gauss_legendre(points: int) -> tuple[Floats, Floats]:
     """Nodes and weights for the interval from 0 to 1."""
     nodes, weights = np.polynomial.legendre.leggauss(points)
-    return (nodes + 1) / 2, weights / 2
+    rule = np.array([(nodes + 1) / 2, weights / 2])
+    rule.flags.writeable = False  # every caller gets the same arrays
+    return rule[0], rule[1]
 
 
-_NODES, _WEIGHTS = gauss_legendre(10)
 _MOST_HALVINGS = 45
 _MOST_PANELS = 400_000
 
@@ -37,8 +40,9 @@ def integrals(
     """
 
     def rule(low: Floats, width: Floats, owner: Indices) -> Floats:
-        points = low[:, None] + width[:, None] * _NODES
-        return np.asarray(integrand(points, owner) @ _WEIGHTS * width)
+        nodes, weights = gauss_legendre(10)
+        points = low[:, None] + width[:, None] * nodes
+        return np.asarray(integrand(points, owner) @ weights * width)
 
     owner, at = np.nonzero(np.diff(edges) > 0)
     low, width = edges[owner, at], np.diff(edges)[owner, at]

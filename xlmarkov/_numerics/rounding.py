@@ -73,4 +73,8 @@ def snapped_to_whole(number: float) -> float:
     if not math.isfinite(number):
         return number
     whole = float(round(number))
-    return whole if abs(number - whole) <= time_tolerance(max(abs(whole), 1), 1) else number
+    return (
+        whole
+        if whole == number or abs(number - whole) <= time_tolerance(max(abs(whole), 1), 1)
+        else number
+    )

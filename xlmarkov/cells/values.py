@@ -1,10 +1,10 @@
 """What a cell can hold, and ranges of cells."""
 
-import hashlib
 import marshal
 import re
 import unicodedata
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 from xlmarkov.errors import InputError
@@ -17,6 +17,7 @@ Cells: TypeAlias = Any
 Result: TypeAlias = float | str | list[list[Any]]
 
 MAX_RESULT_CELLS = 1_000_000
+_LONGEST_PLAIN_KEY = 10_000
 
 _ERROR = re.compile(r"#(N/[AD]|NV|GETTING_DATA|[^\W\d_][\w/. ]*[!?])|Err:\d{3}", re.IGNORECASE)
 # xlwings names the seven classic errors, and hands newer ones such as #SPILL! over as COM codes.
@@ -80,6 +81,10 @@ def fingerprint(*ranges: Cells) -> bytes | None:
         content = marshal.dumps(list(map(_plain, ranges)), 2)
     except ValueError:
         return None
+    if len(content) < _LONGEST_PLAIN_KEY:
+        return content
+    import hashlib
+
     return hashlib.blake2b(content).digest()
 
 
@@ -128,6 +133,7 @@ def shown(cell: Cell) -> str:
     return f'"{text}"' if isinstance(cell, str) else text
 
 
+@lru_cache(1024)
 def column_letters(number: int) -> str:
     """A for column 1, AA for column 27."""
     before, last = divmod(number - 1, 26)

@@ -1,5 +1,6 @@
 """The xlmarkov command."""
 
+import atexit
 import errno
 import gc
 import io
@@ -65,6 +66,15 @@ def _prepare_streams() -> None:
             stream.reconfigure(encoding=None if is_chosen else "utf-8", errors="replace")
 
 
+def _prepare_process() -> None:
+    # A workbook is very many small objects that all stay; scanning them often only costs time,
+    # and so does scanning them as the program ends.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
+    # Idle BLAS threads would spin for 2^26 cycles, on a core that we could use.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
+
+
 def _is_closed_pipe(error: Exception) -> bool:
     """Windows says "invalid argument" for a write to a pipe that its reader has closed."""
     return isinstance(error, BrokenPipeError) or (
@@ -102,8 +112,7 @@ def _discard(*streams: TextIO) -> None:
 def main(arguments: list[str] | None = None) -> None:
     """Runs a command, and exits with its code."""
     _prepare_streams()
-    # A workbook is very many small objects that all stay; scanning them often only costs time.
-    gc.set_threshold(200_000)
+    _prepare_process()
     try:
         _run(arguments)
     except Exception as error:

@@ -1,7 +1,6 @@
 """Reading and writing files with clear errors, and without ever leaving one half written."""
 
 import os
-import secrets
 import shutil
 import stat
 from collections.abc import Iterator, Mapping, Sequence
@@ -51,7 +50,7 @@ def replace_files(contents: Mapping[Path, bytes], inputs: Sequence[Path] = ()) -
         for path, content in contents.items():
             with reporting(path, "write"):
                 path.parent.mkdir(parents=True, exist_ok=True)
-                drafts[path] = path.with_name(f".xlmarkov-{secrets.token_hex(6)}.tmp")
+                drafts[path] = path.with_name(f".xlmarkov-{os.urandom(6).hex()}.tmp")
                 _write_new(drafts[path], content)
                 if path.exists():
                     shutil.copymode(path, drafts[path])

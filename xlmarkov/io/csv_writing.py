@@ -38,7 +38,7 @@ def csv_bytes(rows: Iterable[Sequence[Cell]], style: CsvStyle) -> bytes:
 
     text = io.StringIO()
     writer = csv.writer(text, delimiter=";" if style.semicolon or style.decimal_comma else ",")
-    writer.writerows(map(field, row) for row in rows)
+    writer.writerows(["" if cell is None else field(cell) for cell in row] for row in rows)
     # Without the byte-order mark Excel reads the file in the local code page.
     return text.getvalue().encode("utf-8-sig", errors="replace")
 

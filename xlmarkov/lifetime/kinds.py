@@ -19,7 +19,6 @@ from xlmarkov._numerics.rounding import snapped
 from xlmarkov.errors import InputError
 from xlmarkov.lifetime.life import Life
 
-_NODES, _WEIGHTS = gauss_legendre(12)
 _LOG_ROOT_2PI = math.log(2 * math.pi) / 2
 
 
@@ -129,8 +128,9 @@ class UncutNormal(Life):
     def _accumulated(self, t: Any, age: Any) -> Any:
         later = UncutNormal._cumulative(self, age + t)
         difference = later - UncutNormal._cumulative(self, age)
-        scores = ((age - self.centre)[..., None] + t[..., None] * _NODES) / self.sd
-        integral = _normal_hazard(scores) @ _WEIGHTS * t / self.sd
+        nodes, weights = gauss_legendre(12)
+        scores = ((age - self.centre)[..., None] + t[..., None] * nodes) / self.sd
+        integral = _normal_hazard(scores) @ weights * t / self.sd
         return np.where(difference < 0.02 * later, integral, np.nan_to_num(difference, nan=np.inf))
 
     def _hazard(self, t: Any) -> Any:

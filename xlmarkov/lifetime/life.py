@@ -19,7 +19,6 @@ from xlmarkov.errors import InputError
 MILESTONES = np.array(
     [1e-290, 1e-150, 1e-70, 1e-30, 1e-14, 1e-6, 2e-3, 0.1, 0.7, 2.5, 7, 16, 35, 75, 160, 340, 670]
 )
-_NODES, _WEIGHTS = gauss_legendre(12)
 
 
 @dataclass(frozen=True)
@@ -64,6 +63,8 @@ class Life(ABC):
     @no_float_warnings
     def cumulative_hazard(self, t: ArrayLike, age: ArrayLike = 0.0) -> Floats:
         """−ln R over `t` more, for a unit that works at `age`."""
+        if type(age) is float and not age:
+            return np.asarray(self._cumulative(self._times(t)))
         t, age = _checks.broadcast(t=self._times(t), age=_checks.NOT_NEGATIVE.array(age, "age"))
         if not age.any():
             return np.asarray(self._cumulative(t))
@@ -126,7 +127,7 @@ class Life(ABC):
         """Where the difference would cancel, the hazard hardly varies and is integrated instead."""
         later = self._cumulative(age + t)
         difference = later - self._cumulative(age)
-        width = np.log1p(t / age)[..., None]
-        times = age[..., None] * np.exp(width * _NODES)
-        integral = (self._hazard(times) * times * width) @ _WEIGHTS
+        width, (nodes, weights) = np.log1p(t / age)[..., None], gauss_legendre(12)
+        times = age[..., None] * np.exp(width * nodes)
+        integral = (self._hazard(times) * times * width) @ weights
         return np.where(difference < 0.02 * later, integral, np.nan_to_num(difference, nan=np.inf))

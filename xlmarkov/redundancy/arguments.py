@@ -47,7 +47,9 @@ def checked(form: Callable[..., Any], results: int = 1, **own: Bounds) -> Callab
         _checks.refuse_shuffled(values)
         arrays = {}
         for name, value in values.items():
-            if name in LISTS:
+            if type(value) is float and name in numbers:
+                values[name] = numbers[name].one(value, name)
+            elif name in LISTS:
                 values[name] = LISTS[name].many(value, name)
             elif name not in numbers:
                 values[name] = _checks.flag(value, name)

@@ -107,11 +107,12 @@ def _until_all_are_down(kinds: Counter[tuple[float, float]]) -> float:
         return math.inf
     step = 1 / 8 if kinds.total() < 4 else 1 / 32  # more units fail at a sharper time
     times = np.exp(np.arange(earliest // step, latest // step) * step)
-    log_from_down, log_from_up = np.zeros_like(times), np.zeros_like(times)
+    log_from_down, log_from_up = np.zeros((2, len(times)))
     with np.errstate(all="ignore"):
         for (rate, repair), count in kinds.items():
             memory = np.exp(-(rate + repair) * times)
-            log_from_down += count * np.log1p(repair / rate * memory)
+            if repair:
+                log_from_down += count * np.log1p(repair / rate * memory)
             log_from_up += count * np.log1p(-memory)
         return float((np.expm1(log_from_down) - np.expm1(log_from_up)) @ times) * step
 

@@ -9,12 +9,9 @@ For the distributions: Meeker and Escobar, Statistical Methods for Reliability D
 
 import math
 
-import numpy as np
-
 from xlmarkov._numerics.quadrature import gauss_legendre
 from xlmarkov.lifetime import Weibull
 
-_QUADRATURE = np.transpose(gauss_legendre(10)).tolist()
 _STAND_IN_SHAPE = 3.456
 _STAND_IN_SCALE_PER_SD = 3.481
 
@@ -63,7 +60,8 @@ def _share_of_tail(z: float, width: float) -> float:
     if decay > 0.5:
         return 1 - math.exp(-decay) * _scaled_tail(z + width) / scaled_tail
     # The two tails are nearly equal, so the strip between them is integrated instead.
-    height = sum(w * math.exp(-x * width * (z + x * width / 2)) for x, w in _QUADRATURE)
+    rule = zip(*(each.tolist() for each in gauss_legendre(10)), strict=True)
+    height: float = sum(w * math.exp(-x * width * (z + x * width / 2)) for x, w in rule)
     return width * height * math.sqrt(2 / math.pi) / scaled_tail
 
 

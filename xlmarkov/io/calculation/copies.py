@@ -7,7 +7,7 @@ from xlmarkov.io.xlsx.addresses import Position, column_number
 
 _COLUMN, _ROW = r"\$?[A-W]?[A-Z]{1,2}", r"\$?[1-9][0-9]{0,5}"
 _QUOTED_OR_REFERENCE = re.compile(
-    r""""[^"]*"|'[^']*'|\[(?:[^\[\]]|\[[^\]]*\])*\]|\w+:\w+!"""
+    r""""[^"]*"|'[^']*'|\[(?:[^\[\]]|\[[^\]]*\])*\]|\b\w+:\w+!"""
     rf"|(?<![\w.$\\?])(?:({_COLUMN})({_ROW})|({_COLUMN}):({_COLUMN})|({_ROW}):({_ROW}))"
     r"(?![\w.(!\[\\?$])"
 )

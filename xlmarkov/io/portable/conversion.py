@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import count
 from textwrap import wrap
 from typing import NamedTuple
@@ -167,7 +166,7 @@ def _plain(nodes: Expression) -> Expression:
 
 
 def _rewrite(sheet: Sheet, position: Position, text: str) -> None:
-    sheet.formulas[position] = replace(sheet.formulas[position], text=text, offset=(0, 0))
+    sheet.formulas[position] = sheet.formulas[position]._replace(text=text, offset=(0, 0))
     sheet.rewritten.add(position)
 
 

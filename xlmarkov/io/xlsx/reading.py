@@ -90,7 +90,9 @@ def numbered_rows(rows: Iterator[Element]) -> Iterator[tuple[int, Element]]:
 
 def positioned_cells(number: int, row: Element) -> Iterator[tuple[Position, Element]]:
     position = (number, 0)
-    for cell in row.iterchildren("{*}c"):
+    for cell in row[:]:  # a slice is made in a fraction of the time that an iterator takes
+        if _local_name(cell.tag) != "c":
+            continue
         address = cell.get("r")
         position = parse_position(address) if address else (number, position[1] + 1)
         yield position, cell
@@ -205,7 +207,7 @@ class _SheetReader:
                     sheet.dates.add(position)
                 if self._rounding_formats and cell.get("s") in self._rounding_formats:
                     sheet.rounding_formats[position] = self._rounding_formats[cell.get("s")]
-                children = {_local_name(child.tag): child for child in cell}
+                children = {_local_name(child.tag): child for child in cell[:]}
                 if "f" in children and (found := _formula(cell, children["f"], position, shared)):
                     sheet.formulas[position] = found
                     if "v" in children:

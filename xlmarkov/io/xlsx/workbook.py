@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from typing import NamedTuple
 
 from xlmarkov.cells.values import Cell
 from xlmarkov.errors import InputError, suggestion
@@ -18,8 +19,7 @@ class Entry(Enum):
     DATA_TABLE = auto()
 
 
-@dataclass(frozen=True, slots=True)
-class CellFormula:
+class CellFormula(NamedTuple):
     text: str
     entry: Entry
     # The cells that it filled when the file was saved.
