@@ -127,7 +127,7 @@ def reading():
         return processor_seconds(lambda: read(rows))
 
     runs = [
-        [in_child(partial(seconds, read)) for read in (read_model, with_pandas)] for _ in range(3)
+        [in_child(partial(seconds, read)) for read in (read_model, with_pandas)] for _ in range(9)
     ]
     own, theirs = np.min(runs, axis=0)
     return report(f"reading 500,000 rows in {own:.2f} s, ours / pandas", float(own / theirs), 3)

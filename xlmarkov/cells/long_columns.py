@@ -1,15 +1,17 @@
 """A long column repeats few values. They are found once, and each later step looks only at them."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
-from itertools import count
+from itertools import chain, count
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from xlmarkov._numerics.arrays import Indices, Mask
-from xlmarkov.cells.values import Cell
+from xlmarkov.cells.values import Cell, Rows
 
 _ODD_START = re.compile(r"\n(?!\w)")
 
@@ -24,37 +26,56 @@ class Coded(NamedTuple):
     # The few values that could be blank, an error, a comment or a truth value.
     odd: list[Any]
 
-    def holds(self, wanted: Iterable[Cell]) -> Mask:
-        """For each row, whether its cell is one of these."""
-        if not (chosen := set(wanted)):
-            return np.zeros(len(self.codes), bool)
-        return np.fromiter(map(chosen.__contains__, self.values), bool)[self.codes]
 
-    def part(self, cells: Iterable[Cell], rows: slice | Indices) -> "LongColumn":
-        """The column of some of the rows, which hold these cells."""
-        part, codes = LongColumn(cells), self.codes[rows]
-        firsts = np.full(len(self.values), len(codes))
-        np.minimum.at(firsts, codes, np.arange(len(codes)))
-        order = np.argsort(firsts, kind="stable")
-        kept = order[: np.count_nonzero(firsts < len(codes))]
-        values = list(map(part.__getitem__, firsts[kept].tolist()))
-        odd = list(filter(set(self.odd).__contains__, values)) if self.odd else []
-        part.coded = Coded(values, firsts[kept], np.argsort(order)[codes], odd)
-        return part
+def _numbered(cells: Iterable[Cell]) -> tuple[list[Any], Indices]:
+    """The distinct values, and each cell's place among them."""
+    seen: dict[Any, int] = defaultdict(count().__next__)
+    codes = np.fromiter(map(seen.__getitem__, cells), np.intp)
+    return list(seen), codes
 
 
 def coded(cells: Iterable[Cell]) -> Coded:
-    seen: dict[Any, int] = {}
-    rows = np.fromiter(map(seen.setdefault, cells, count()), np.intp)
-    is_first, values = rows == np.arange(len(rows)), list(seen)
-    return Coded(values, np.flatnonzero(is_first), (np.cumsum(is_first) - 1)[rows], _odd(values))
+    values, codes = _numbered(cells)
+    firsts = np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
+    return Coded(values, firsts, codes, _odd(values))
+
+
+class LongTable:
+    """All the cells of a table, numbered in one pass. `odd` is as in `Coded`."""
+
+    def __init__(self, rows: Rows) -> None:
+        self._values, codes = _numbered(chain.from_iterable(rows))
+        self.codes, self.odd = codes.reshape(len(rows), -1), _odd(self._values)
+        self._objects = np.fromiter(self._values, object, len(self._values))
+
+    def rows_of_only(self, wanted: Iterable[Cell]) -> Mask:
+        """For each row, whether all its cells are among these."""
+        if not (chosen := set(wanted)):
+            return np.zeros(len(self.codes), bool)
+        is_chosen = np.fromiter(map(chosen.__contains__, self._values), bool)
+        return np.asarray(is_chosen[self.codes].all(axis=1))
+
+    def column(self, at: int, chosen: slice | Indices, rows: Rows) -> "LongColumn":
+        """Of the rows that have the `chosen` positions."""
+        part, codes = LongColumn(map(itemgetter(at), rows)), self.codes[chosen, at].copy()
+        firsts = np.full(len(self._values), len(codes))
+        np.minimum.at(firsts, codes, np.arange(len(codes)))
+        firsts = np.sort(firsts[firsts < len(codes)])
+        place = np.empty(len(self._values), np.intp)
+        place[codes[firsts]] = np.arange(len(firsts))
+        # Text that is one object in every column is quicker to look up. A number keeps its type.
+        values = self._objects[codes[firsts]].tolist()
+        if set(map(type, values)) != {str}:
+            values = list(map(part.__getitem__, firsts.tolist()))
+        odd = list(filter(set(self.odd).__contains__, values)) if self.odd else []
+        part.coded = Coded(values, firsts, place[codes], odd)
+        return part
 
 
 def _odd(values: list[Any]) -> list[Any]:
-    if set(map(type, values)) == {str}:
-        text = "\n".join(["", *values])
-        if ":" not in text and not _ODD_START.search(text):
-            return []
+    text = "\n".join(["", *(cell for cell in values if type(cell) is str)])
+    if ":" not in text and not _ODD_START.search(text):
+        values = [cell for cell in values if type(cell) is not str]
     # Among distinct values, 0 and 1 also stand for FALSE and TRUE.
     return [
         cell

@@ -4,7 +4,6 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import compress
-from operator import itemgetter
 
 import numpy as np
 
@@ -19,8 +18,9 @@ from xlmarkov.cells.headings import (
     is_remark,
     missing_columns,
 )
-from xlmarkov.cells.long_columns import Coded, coded, distinct, maybe_blank
+from xlmarkov.cells.long_columns import LongTable, distinct, maybe_blank
 from xlmarkov.cells.names import read_name
+from xlmarkov.cells.numbered_rows import NumberedRows, apart
 from xlmarkov.cells.numbers import as_number
 from xlmarkov.cells.other_columns import Suspects, judge_other_columns
 from xlmarkov.cells.table_units import read_heading_units, read_unit_columns
@@ -30,6 +30,7 @@ from xlmarkov.cells.units import parse_unit
 from xlmarkov.cells.values import (
     Cell,
     Cells,
+    Rows,
     SheetRange,
     as_rows,
     column_letters,
@@ -64,22 +65,21 @@ class Schema:
         return ", ".join(column.name for column in self.columns if not column.named)
 
 
-class Filled(list[Row]):
+class Filled(NumberedRows):
     """The rows of a range that are not blank."""
 
     def __init__(self, cells: Cells, argument: str) -> None:
         self.grid, self.argument = as_rows(cells), argument
-        self._columns = self._long_columns()
-        if self._columns:
-            blanks = [column.holds(filter(is_blank, column.odd)) for column in self._columns]
-            is_blank_row = np.logical_and.reduce(blanks)
-            rows = enumerate(self.grid, first_index(self.grid))
-            super().__init__(
-                compress(rows, (~is_blank_row).tolist()) if is_blank_row.any() else rows
-            )
+        self._long = long = self._long_table()
+        if long:
+            is_blank_row = long.rows_of_only(filter(is_blank, long.odd))
+            first = first_index(self.grid)
+            super().__init__(range(first, first + len(self.grid)), self.grid)
+            if is_blank_row.any():
+                super().__init__(*apart(compress(self, (~is_blank_row).tolist())))
         else:
-            super().__init__(filled_rows(self.grid, argument))
-        has_none = self._columns and not any(map(is_comment, self._columns[0].odd))
+            super().__init__(*apart(filled_rows(self.grid, argument)))
+        has_none = long and not any(map(is_comment, long.odd))
         # Lines such as "# measured in May".
         self.comments = [
             row
@@ -88,39 +88,35 @@ class Filled(list[Row]):
         ]
         if self.comments:
             skipped = {index for index, _ in self.comments}
-            self[:] = [row for row in self if row[0] not in skipped]
+            self.leave_out(skipped)
 
-    def _long_columns(self) -> list[Coded]:
+    def _long_table(self) -> LongTable | None:
         """None for a short table, or for one that must be searched for its error cell."""
         if len(self.grid) <= _LONG_TABLE:
-            return []
+            return None
         try:
-            columns = [coded(map(itemgetter(at), self.grid)) for at in range(len(self.grid[0]))]
-            return [] if any(any(map(is_error, column.odd)) for column in columns) else columns
+            table = LongTable(self.grid)
+            return None if any(map(is_error, table.odd)) else table
         except TypeError:
-            return []
+            return None
 
-    def columns_of(self, body: Sequence[Row], indexes: Sequence[int]) -> list[list[Cell]]:
+    def columns_of(self, indexes: Sequence[int], rows: Rows) -> list[list[Cell]]:
         """Some of the rows, which have these indexes, column by column."""
         first = first_index(self.grid)
-        if self._columns and body:
+        if self._long and rows:
             is_run = indexes[-1] - indexes[0] < len(indexes)
             run = slice(indexes[0] - first, indexes[-1] - first + 1)
             chosen = run if is_run else np.array(indexes) - first
-            rows = self.grid[run] if is_run else list(map(itemgetter(1), body))
-            return [
-                column.part(map(itemgetter(at), rows), chosen)
-                for at, column in enumerate(self._columns)
-            ]
-        if not body:
+            return [self._long.column(at, chosen, rows) for at in range(len(self.grid[0]))]
+        if not rows:
             return [[] for _ in self.grid[0]]
-        return list(map(list, zip(*(cells for _, cells in body), strict=True)))
+        return list(map(list, zip(*rows, strict=True)))
 
     def has_below(self, at: int, position: int) -> bool:
         """Whether the cell at this position of `self[at]` may come again in its column."""
-        if not self._columns:
+        if not self._long:
             return True
-        codes = self._columns[position].codes[self[at][0] - first_index(self.grid) :]
+        codes = self._long.codes[self[at][0] - first_index(self.grid) :, position]
         return bool((codes[1:] == codes[0]).any())
 
     def column_label(self, position: int) -> str:
@@ -182,7 +178,8 @@ def find_table(rows: Filled, schema: Schema) -> Table:
 
 def table_under(rows: Filled, at: int, positions: dict[Column, int | None]) -> Table:
     """The table whose header is `rows[at]`."""
-    headings, body = rows[at][1], rows[at + 1 :]
+    headings = rows[at][1]
+    body: Sequence[Row] = rows[at + 1 :]
     used = [p for p in positions.values() if p is not None]
     units: Sequence[Cell] = ()
     if body and is_row_of_units(body[0][1], used):
@@ -217,15 +214,15 @@ def table_under(rows: Filled, at: int, positions: dict[Column, int | None]) -> T
 def _table(
     rows: Filled, body: Sequence[Row], headings: Sequence[Cell], positions: dict[Column, int | None]
 ) -> Table:
-    width, indexes = len(rows.grid[0]), list(map(itemgetter(0), body))
+    width, (indexes, records) = len(rows.grid[0]), apart(body)
     fields = []
-    for position, cells in enumerate(rows.columns_of(body, indexes)):
+    for position, cells in enumerate(rows.columns_of(indexes, records)):
         cell = _cell(headings, position)
         heading = "" if is_blank(cell) else trimmed(cell) if isinstance(cell, str) else shown(cell)
         label = shown(heading) if heading else rows.column_label(position)
         fields.append(Field(heading, label, position, cells))
     account = Account(rows.argument)
-    table = Table(rows.argument, indexes, {}, fields[:], account, bool(headings))
+    table = Table(rows.argument, list(indexes), {}, fields[:], account, bool(headings))
     for column, at in positions.items():
         if at is not None and at < width:
             table.take(fields[at], column)

@@ -85,7 +85,7 @@ def fingerprint(*ranges: Cells) -> bytes | None:
         return content
     import hashlib
 
-    return hashlib.blake2b(content).digest()
+    return hashlib.sha256(content).digest()
 
 
 def trimmed(text: str) -> str:

@@ -108,7 +108,8 @@ def read_parameters(cells: Cells, argument: str) -> dict[str, Cell | Value]:
         read_settings(settings_in_text(str(rows.grid[0][0])), given)
         return given
     if rows and all(map(is_blank, rows[0][1][1:])):
-        del rows[0]  # the reader would take a first name that has no value for a title
+        # The reader would take a first name that has no value for a title.
+        rows.leave_out([rows.indexes[0]])
     table = find_table(rows, _SETTINGS)
     finish_table(table, rows, _SETTINGS.suspects)
     for place, (name, value, unit) in table.records("Name", "Value", "Unit"):
