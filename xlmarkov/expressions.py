@@ -23,11 +23,10 @@ _NEXT = re.compile(r"\w{1,40}|\S")
 
 
 class Operator(NamedTuple):
-    """A higher level binds tighter. With `decided_by`, that truth on the left ends the matter."""
+    """A higher level binds tighter."""
 
     level: int
     apply: Callable[..., Any]
-    decided_by: bool | None = None
     chains: bool = True
 
 
@@ -135,9 +134,8 @@ def _folded(first: Compiled, steps: list[tuple[Operator, Compiled]]) -> Compiled
 
     def value(scope: Any) -> Any:
         found = first(scope)
-        for (_, apply, decided_by, _), right in steps:
-            is_decided = decided_by is not None and bool(found) is decided_by
-            found = decided_by if is_decided else apply(found, right(scope))
+        for operator, right in steps:
+            found = operator.apply(found, right(scope))
         return found
 
     return value

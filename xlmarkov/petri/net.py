@@ -9,7 +9,7 @@ from xlmarkov import _checks
 from xlmarkov._notebook import Drawn
 from xlmarkov.errors import InputError, counted, described, located
 from xlmarkov.petri.conditions import ALWAYS, Expression, Vocabulary
-from xlmarkov.petri.markings import MAX_DEPTH, Rule
+from xlmarkov.petri.firing import Rule
 from xlmarkov.petri.packing import Packing
 from xlmarkov.petri.space import Space
 
@@ -84,8 +84,7 @@ class Net(Drawn):
                 f"limits are {MAX_PLACES} and {MAX_TRANSITIONS:,}. Merge like ones"
             )
         self.places, self.transitions = dict(places), list(transitions)
-        gain = max((count for each in transitions for count in each.outputs.values()), default=0)
-        self._packing = Packing(self.places, gain * MAX_DEPTH)
+        self._packing = Packing(self.places)
         self._vocabulary = Vocabulary(self._packing)
         self._rules = list(map(self._rule, transitions))
         self._kept_spaces = lru_cache(2)(self._until)
@@ -130,4 +129,5 @@ class Net(Drawn):
             for arcs in (each.inputs, each.outputs)
         )
         priority = each.priority if each.is_immediate else None
-        return Rule(each.name, each.rate, needs, gives, times, guard, priority)
+        is_lenient = priority is None and not guard.places <= {*needs, *times.places}
+        return Rule(each.name, each.rate, needs, gives, times, guard, priority, None, is_lenient)

@@ -15,8 +15,9 @@ from xlmarkov.markov import Chain, measures
 from xlmarkov.markov.rates import closed_classes, rate_matrix
 from xlmarkov.petri import vanishing
 from xlmarkov.petri.conditions import Expression
-from xlmarkov.petri.markings import Graph, Rule, explored, rate_table
-from xlmarkov.petri.packing import Packing, Table
+from xlmarkov.petri.firing import Rule
+from xlmarkov.petri.markings import Graph, explored
+from xlmarkov.petri.packing import Fault, Packing, Tokens
 
 
 class _Net(Protocol):
@@ -47,9 +48,12 @@ class Space:
         _checks.instance(packing, "packing", Packing, "get a Space from Net.space or Net.until")
         self._net, self._condition = net, condition
         self._packing, self._rules = packing, rules
-        self._failed = failed and Table(packing, failed.places, failed.value, "failed")
-        self._graph = graph = explored(packing, rules, self._failed)
-        self.markings = [graph.markings[at] for at in np.flatnonzero(~graph.is_vanishing).tolist()]
+        self._failed = failed
+        self._graph = graph = explored(packing, rules, failed)
+        self.markings = (
+            graph.markings[~graph.is_vanishing] if graph.is_vanishing.any() else graph.markings
+        )
+        self.batch = packing.batch(self.markings)
         self.vanishing_count = len(graph.markings) - len(self.markings)
         self.rates, self._start = graph.rates, np.ones(1)
         if self.vanishing_count:
@@ -91,9 +95,7 @@ class Space:
         if isinstance(reward, str) and self._net:
             reward = self._net.expression(reward, "reward")
         reward = _checks.instance(reward, "reward", Expression, "give text in the places' names")
-        weights = _values(
-            Table(self._packing, reward.places, reward.value, "reward"), self.markings
-        )
+        weights = self._values(reward, self.markings, "reward")
         return measures.reward(self.chain, weights, times, self.start, kind)
 
     @cached_property
@@ -101,8 +103,8 @@ class Space:
         """The markings in which the condition of `Net.until` holds."""
         if self._failed is None:
             return []
-        found = np.flatnonzero(_values(self._failed, self.markings))
-        if not len(found) and _values(self._failed, self._graph.markings).any():
+        found = np.flatnonzero(self._values(self._failed, self.markings, "failed"))
+        if not len(found) and self._values(self._failed, self._graph.markings, "failed").any():
             raise InputError(
                 "failed only holds in markings that an immediate transition leaves at once, "
                 "which do not count; give a condition on what follows them"
@@ -138,28 +140,34 @@ class Space:
                 'nothing says when the net has failed; use net.until("Up = 0") or the like'
             )
 
-    def _is_enabled(self, rule: Rule, markings: Sequence[int]) -> bool:
-        table = rate_table(self._packing, rule, 1)
-        return any(table[marking & table.mask] for marking in markings)
+    def _values(self, expression: Expression, markings: Tokens, what: str) -> Floats:
+        try:
+            return expression.values(self._packing.batch(markings), what)
+        except Fault as fault:
+            raise InputError(str(fault)) from None
+
+    def _is_enabled(self, rule: Rule, markings: Tokens) -> bool:
+        """A fault counts only if it comes before the first marking that enables the rule."""
+        try:
+            return bool(rule.rates(self._packing.batch(markings)).any())
+        except Fault as fault:
+            if self._is_enabled(rule, markings[: fault.row]):
+                return True
+            raise InputError(str(fault)) from None
 
     def _refuse_traps(self, graph: Graph) -> None:
         classes = closed_classes(graph.rates)
         traps = np.setdiff1d(classes, np.append(classes[~graph.is_vanishing], -1))
         if not len(traps):
             return
-        caught = [graph.markings[at] for at in np.flatnonzero(classes == traps[0])[:200]]
+        caught = graph.markings[np.flatnonzero(classes == traps[0])[:200]]
         firing: dict[str, None] = {}
         for marking in caught:
             immediate = (rule for rule in self._rules if rule.priority is not None)
-            enabled = [rule for rule in immediate if self._is_enabled(rule, [marking])]
+            enabled = [rule for rule in immediate if self._is_enabled(rule, marking[None])]
             highest = max(rule.priority or 0 for rule in enabled)
             firing |= {rule.name: None for rule in enabled if rule.priority == highest}
         raise InputError(
             f"from {self._packing.labels(caught)[0]} the immediate transitions are a trap in which "
             f"no time passes: {listed(list(firing))}; add a way out, or make one of them timed"
         )
-
-
-def _values(table: Table, markings: Sequence[int]) -> Floats:
-    mask = table.mask
-    return np.array([table[marking & mask] for marking in markings], float)

@@ -56,7 +56,7 @@ def _measure(word: str, subject: Subject, t: Value = FOREVER) -> Value:
         raise InputError(f"give {word}(net, {'place' if is_of_place else 'transition'})")
     if not is_of_place and net.transition(name).is_immediate:
         raise InputError(f"{name} is immediate, and {word} is of a timed transition; name one")
-    weights = net.in_each_marking(partial(net.tokens if is_of_place else net.rate, name))
+    weights = net.tokens_in_each(name) if is_of_place else net.rate_in_each(name)
     if word not in ("etok", "tput"):
         weights = (weights == 0 if is_of_place else weights > 0).astype(float)
     return expected(net, weights, t)

@@ -1,7 +1,7 @@
 """What a running listing knows: its names, its models, its output and how much it has done."""
 
 import decimal
-from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from decimal import Decimal
 from typing import Any, NamedTuple, TypeVar
@@ -83,7 +83,7 @@ class Session:
         self.output: list[Line] = []
         self.digits = 15
         # The net and the marking that #(place) speaks of.
-        self.marking: tuple[Any, int] | None = None
+        self.marking: tuple[Any, Mapping[int, int]] | None = None
         self.is_at_once = False
         self.solved_at_once: dict[Hashable, Value] = {}
         self._bound_at_once: Collection[str] = ()
@@ -140,7 +140,7 @@ class Session:
                 self.values.pop(name, None)
             self.values.update(before)
 
-    def in_marking(self, net: Any, marking: int, work: Compiled, scope: Scope) -> Any:
+    def in_marking(self, net: Any, marking: Mapping[int, int], work: Compiled, scope: Scope) -> Any:
         """Each marking has the whole allowance of calls and steps."""
         outer = self.marking, self._calls, self._call_count, self._steps
         self.marking, self._calls, bindings = (net, marking), {}, self._bindings

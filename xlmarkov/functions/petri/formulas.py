@@ -1,6 +1,7 @@
 """The formulas for Petri nets."""
 
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 from xlmarkov.cells.grids import Grid
@@ -77,9 +78,9 @@ def _summary(places: Cells, transitions: Cells, failed: str, time: float | None)
 
 def _where(net: Net, condition: str) -> list[str]:
     """The states of the whole net in which a condition holds, also those after a first failure."""
-    holds, space = net.expression(condition, "failed").value, net.space
-    states = zip(space.chain.states, space.markings, strict=True)
-    return [state for state, marking in states if holds(marking)]
+    space = net.space
+    holds = net.expression(condition, "failed").values(space.batch)
+    return list(compress(space.chain.states, holds))
 
 
 def check_net(
