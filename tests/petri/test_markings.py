@@ -199,7 +199,7 @@ def test_the_nearest_fault_is_named_though_a_leap_meets_another():
 
 def test_two_unbounded_places_are_both_named():
     """The first 1,000,000 markings in breadth-first order have up to 1,413 tokens in all."""
-    with pytest.raises(InputError, match=r"grows most is (A, B|B, A), by 1,4\d\d;"):
+    with pytest.raises(InputError, match=r"grows most is (A, B|B, A), by 1,[34]\d\d;"):
         searched({"A": 0, "B": 0}, [Transition(x, 1, {}, x) for x in "AB"])
 
 

@@ -46,13 +46,14 @@ def _allowed(rule: Rule, batch: Batch) -> tuple[Indices, Floats]:
     try:
         if rule.guard is not ALWAYS:
             batch = batch.where(rule.guard.values(batch, "Guard") != 0)
-        factors = rule.times.values(batch)
+        factors, divides_by_0 = rule.times.compute(batch)
         rates = rule.rate * factors
-        is_usable = (rates >= SMALLEST_RATE) & (rates <= LARGEST_RATE)
-        if np.count_nonzero(is_usable) < np.count_nonzero(factors):
-            at = np.argmax(~is_usable & (factors != 0))
+        is_unusable = ((rates >= SMALLEST_RATE) & (rates <= LARGEST_RATE)) != (factors != 0)
+        if len(batch.rows) and np.count_nonzero(is_unusable | divides_by_0):
+            factors = rule.times.values(batch)
+            at = np.argmax(is_unusable)
             raise Fault(
-                f"its rate is {rates[at]:g}, but must be 0 or from {SMALLEST_RATE:g} to "
+                f"its rate is {rule.rate * factors[at]:g}, but must be 0 or from {SMALLEST_RATE:g} to "
                 f"{LARGEST_RATE:g}; correct Times, or add a Guard",
                 batch.rows[at],
             )
@@ -99,8 +100,8 @@ class Firing:
         for _, alike in groupby(range(len(immediate)), lambda at: rules[at].priority):
             level = list(alike)
             self._levels.append(slice(level[0], level[-1] + 1))
-        self._bases = np.array([rule.rate for rule in rules], float)[:, None]
         self._has_expression = np.array(list(map(_has_expression, rules)), bool)
+        self._plain_rates = np.where(self._has_expression, 0.0, [r.rate for r in rules])[:, None]
         needs, gives = (
             packing.packed([r.needs for r in rules]),
             packing.packed([r.gives for r in rules]),
@@ -131,7 +132,7 @@ class Firing:
         is_enabled = np.ones((len(self._rules), size), bool)
         for owners, places, tokens in self._inputs:
             is_enabled[owners] &= by_place[places] >= tokens
-        rates, varied = np.empty(is_enabled.shape), dict[int, Tokens]()
+        rates, varied = self._plain_rates.repeat(size, 1), dict[int, Tokens]()
         is_vanishing = np.zeros(size, bool)
         for level in self._levels:
             is_enabled[level] &= ~is_vanishing
@@ -160,15 +161,14 @@ class Firing:
         self, level: slice, batch: Batch, is_enabled: Mask, rates: Floats, varied: dict[int, Tokens]
     ) -> None:
         """Fills in the rates and varying arcs of some rules, and narrows where they are enabled."""
-        rates[level] = self._bases[level]
         due = (self._has_expression[level] & is_enabled[level].any(1)).nonzero()[0] + level.start
         for at in due.tolist():
-            rule, fires = self._rules[at], is_enabled[at]
-            rows, found = _leniently_allowed(rule, batch.where(fires))
-            rates[at][rows], fires[:] = found, False
-            fires[rows] = found != 0
-            if rule.varying and fires.any():
-                varied[at] = rule.varying(batch.where(fires))
+            rule = self._rules[at]
+            rows, found = _leniently_allowed(rule, batch.where(is_enabled[at]))
+            rates[at][rows] = found
+            if rule.varying and rates[at].any():
+                varied[at] = rule.varying(batch.where(rates[at] != 0))
+        is_enabled[level] &= rates[level] != 0
 
 
 def _has_expression(rule: Rule) -> bool:

@@ -32,8 +32,8 @@ from xlmarkov.petri.packing import Packing, Tokens
 
 MAX_VANISHING = 500_000
 MAX_FIRINGS = 10_000_000
-# With fewer markings than this, a round's time is mostly that of NumPy's calls.
-_FEW = 256
+# With fewer markings than this, much of a round's time is that of NumPy's calls.
+_FEW = 1_024
 _FIRST_LEAP = 8
 # Past a limit, the search goes on this far to fill in what the leaps have passed by.
 _OVERRUN = 1.2
@@ -71,7 +71,7 @@ class _Search:
         self._counts, self._is_vanishing = array("i"), bytearray()
         self._targets, self._rates = array("i"), array("d")
         self._vanishing = 0
-        self._has_leapt, self._reach = False, leaps.SHORTEST
+        self._has_leapt, self._reach, self._tip = False, leaps.SHORTEST, 0
         self._random = random.Random(0)
 
     @property
@@ -120,14 +120,18 @@ class _Search:
             self._is_vanishing.append(False)
 
     def _leap(self) -> bool:
-        """From any waiting marking, since some are dead ends. Whether it found new ones."""
-        start = self._random.randrange(len(self._counts), self._known.size)
+        """Whether it found new markings. A leap that was not cut short goes on. Another starts
+        from a waiting marking, chosen by chance since some are dead ends.
+        """
+        start = self._tip or self._random.randrange(len(self._counts), self._known.size)
+        self._tip = 0
         if not len(cycle := self._trails.cycle(start)):
             return False
         rules = np.tile(cycle, self._reach // len(cycle) + 1)[: self._reach]
         numbers, new = self._known.add(leaps.leap(self._firing, self._known.markings[start], rules))
         if len(new):
             self._has_leapt = True
+            self._tip = int(numbers[-1]) if len(numbers) == len(rules) else 0
             self._trails.add(np.append(start, numbers)[new], rules[new])
             self._trails.extend(start, rules[: len(numbers)], int(numbers[-1]))
         reach = max(4 * len(new), self._reach // 2, leaps.SHORTEST)

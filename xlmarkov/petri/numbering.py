@@ -50,10 +50,10 @@ class Numbering:
         self.size += len(new)
         self._table[slots[new]] = own[: len(new)]
         self._rows[size : self.size] = markings.take(new, 0)
-        return self._table[slots], new
+        return self._table[slots].astype(np.intp), new
 
     def _rebuild(self, size: int) -> None:
-        bits = (6 * size).bit_length()
+        bits = (9 * size).bit_length()
         self._table, self._shift = np.full(1 << bits, -1, np.int32), np.uint64(64 - bits)
         step = _WORDS_AT_ONCE // self._rows.shape[1]
         for first in range(0, self.size, step):
@@ -65,7 +65,8 @@ class Numbering:
         words, own = known[first:end], np.arange(first, end)
         mixed = words @ _SCRAMBLE[: words.shape[1]]
         mixed ^= mixed >> _HALF
-        found = slots = (mixed * _SCRAMBLE[-1] >> self._shift).view(np.int64)
+        slots: Indices = (mixed * _SCRAMBLE[-1] >> self._shift).astype(np.intp)
+        found = slots
         while True:
             # Backwards, so that the first of equal rows is written last.
             free = (table[slots] < 0).nonzero()[0][::-1]

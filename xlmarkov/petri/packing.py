@@ -111,8 +111,8 @@ def _bytes(text: str) -> NDArray[np.uint8]:
     return np.frombuffer(text.encode(errors="surrogatepass"), np.uint8)[:, None]
 
 
-def _gaps(values: NDArray[Any]) -> NDArray[np.uint8]:
-    return (values == 0).view(np.uint8)[None] * np.uint8(_GAP)
+def _gaps(values: Any) -> NDArray[np.uint8]:
+    return np.asarray(values == 0).view(np.uint8)[None] * np.uint8(_GAP)
 
 
 def _digits(numbers: Tokens, length: int) -> list[NDArray[np.uint8]]:
