@@ -10,6 +10,7 @@ import pytest
 from xlmarkov import InputError, sharpe
 from xlmarkov.petri import Net, Transition, leaps, markings
 from xlmarkov.petri.packing import Packing
+from xlmarkov.sharpe import nets
 
 LIMIT = 1_500
 # Ours, and the same in Python. a and b are places, and n is a number.
@@ -147,6 +148,59 @@ def test_random_nets(first, monkeypatch):
     assert outcomes["refused"] > 3
     assert outcomes["found"] > 50
     assert sum(length > 10 for length in lengths) > 5
+
+
+def random_listing(rng):
+    """The places, and for each transition its rate, its priority and its three kinds of arcs."""
+    places, moves = {"a": rng.choice([5, 150]), "b": 1, "c": 0}, []
+    for _ in range(rng.randint(2, 5)):
+        source, target, other = rng.sample(list(places), 3)
+        count = rng.choice(["1", "1", "1", "2", f"#({source})", f"min(#({other}) + 1, 3)"])
+        rate = rng.choice(["2", f"#({source})", f"1 / (1 + #({other}))"])
+        inhibitor = other, rng.choice(["2", "5", f"#({source}) + 1"])
+        moves.append((rate, rng.choice([0, 0, 0, 1]), (source, count), (target, count), inhibitor))
+    return places, moves
+
+
+def plain_chain(places, moves):
+    def value(text):
+        return eval(text.replace("#", ""), {}, marking)
+
+    queue, rates = {tuple(places.values()): 0}, Counter()
+    for at, tokens in enumerate(waiting := list(queue)):
+        marking = dict(zip(places, tokens, strict=True))
+        enabled = [x for x in moves if marking[x[2][0]] >= value(x[2][1])]
+        enabled = [x for x in enabled if marking[x[4][0]] < value(x[4][1])]
+        for rate, priority, (source, count), (target, _), _ in enabled:
+            if value(rate) and value(count) and priority == max(x[1] for x in enabled):
+                moved = {source: -value(count), target: value(count)}
+                after = tuple(n + moved.get(x, 0) for x, n in marking.items())
+                if queue.setdefault(after, len(waiting)) == len(waiting):
+                    waiting.append(after)
+                rates[at, queue[after]] += value(rate)
+    names = [" ".join(f"{x}={n}" for x, n in zip(places, m, strict=True) if n) for m in queue]
+    return tuple(names), dict(rates)
+
+
+def test_random_listings_with_inhibitors_and_varying_arcs(monkeypatch):
+    built, model = [], nets.NetModel
+    monkeypatch.setattr(nets, "NetModel", lambda *x: built.append(model(*x)) or built[-1])
+    for seed in range(80):
+        places, moves = random_listing(random.Random(seed))
+        sections = [
+            [f"{name} {tokens}" for name, tokens in places.items()],
+            [f"t{at} ind {x[0]} priority {x[1]}" for at, x in enumerate(moves)],
+            [],
+            [f"{x[2][0]} t{at} {x[2][1]}" for at, x in enumerate(moves)],
+            [f"t{at} {x[3][0]} {x[3][1]}" for at, x in enumerate(moves)],
+            [f"{x[4][0]} t{at} {x[4][1]}" for at, x in enumerate(moves)],
+        ]
+        lines = [line for section in sections for line in (*section, "end")]
+        sharpe.run("\n".join(["srn n", *lines, "expr etokt(0; n, a)"]))
+        chain = built[-1].chain
+        found = chain.states, dict(chain.rates.todok().items())
+        assert found == plain_chain(places, moves), seed
+    assert sum(len(each.chain.states) > 100 for each in built) > 10
 
 
 def counter(bits):

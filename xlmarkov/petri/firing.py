@@ -53,8 +53,8 @@ def _allowed(rule: Rule, batch: Batch) -> tuple[Indices, Floats]:
             factors = rule.times.values(batch)
             at = np.argmax(is_unusable)
             raise Fault(
-                f"its rate is {rule.rate * factors[at]:g}, but must be 0 or from {SMALLEST_RATE:g} to "
-                f"{LARGEST_RATE:g}; correct Times, or add a Guard",
+                f"its rate is {rule.rate * factors[at]:g}, but must be 0 or from "
+                f"{SMALLEST_RATE:g} to {LARGEST_RATE:g}; correct Times, or add a Guard",
                 batch.rows[at],
             )
     except Fault as fault:

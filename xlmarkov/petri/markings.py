@@ -120,8 +120,8 @@ class _Search:
             self._is_vanishing.append(False)
 
     def _leap(self) -> bool:
-        """Whether it found new markings. A leap that was not cut short goes on. Another starts
-        from a waiting marking, chosen by chance since some are dead ends.
+        """Whether it gained more than it cost. A leap that was not cut short goes on. Another
+        starts from a waiting marking, chosen by chance since some are dead ends.
         """
         start = self._tip or self._random.randrange(len(self._counts), self._known.size)
         self._tip = 0
@@ -136,7 +136,7 @@ class _Search:
             self._trails.extend(start, rules[: len(numbers)], int(numbers[-1]))
         reach = max(4 * len(new), self._reach // 2, leaps.SHORTEST)
         self._reach = min(reach, self._firing.batch_size)
-        return bool(len(new))
+        return len(new) > 2
 
     def _is_past(self, share: float) -> bool:
         """Whether the markings so far pass that share of a limit."""

@@ -32,7 +32,7 @@ def type_for(tokens: int) -> np.dtype[Any]:
 
 
 class Fault(InputError):
-    """An expression fails in the marking in `row`, and in no earlier one of its batch."""
+    """An expression fails in the marking in `row`. Earlier ones may have other faults."""
 
     def __init__(self, message: str, row: int = 0) -> None:
         super().__init__(message)
