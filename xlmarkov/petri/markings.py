@@ -17,7 +17,6 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-import scipy
 
 from xlmarkov import progress
 from xlmarkov._numerics.arrays import Indices, Mask
@@ -174,6 +173,8 @@ class _Search:
 
     def _order(self) -> tuple[Indices, Indices]:
         """The markings in breadth-first order, and by number the one from which each is reached."""
+        import scipy
+
         size = self._known.size
         if not self._has_leapt:
             return np.arange(size), np.array(self._trails.parents)
