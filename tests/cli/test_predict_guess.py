@@ -91,7 +91,7 @@ def test_parts_that_are_not_fitted(run, rows):
 )
 def test_what_only_looks_like_a_mark(run, rows):
     _, out = predict(run, f"Ref,Value,Status\nR1,1k,\n{rows}\n", "--guess")
-    assert "2 rows: 2 count" in out
+    assert "Parts 2 Rows 2 by parts count" in out
 
 
 @pytest.mark.parametrize(
@@ -140,11 +140,11 @@ def test_what_is_left_out_or_may_be_low_is_said(run):
 
 
 def test_an_unknown_row_gives_a_partial_sum(run):
-    result, out = predict(run, "Ref,Value\nR1,1k\nZZ1,widget\n", "--guess")
+    result, out = predict(run, "Ref,Value,Footprint\nR1,1k,\n,BC847,SOT-23\n", "--guess")
     assert result.code == 1
     assert "Partial sum 0.16 " in out
     assert "Total rate" not in out
-    assert "widget" in result.err
+    assert "row 3: the quantity is missing" in result.err
 
 
 def test_a_misspelt_handbook_part_is_not_guessed(run):
@@ -205,7 +205,7 @@ def test_a_bad_file_of_corrections_is_left_alone(run, content, message):
     assert Path("fix.csv").read_text() == content
 
 
-@pytest.mark.parametrize("more", ["", "ZZ1,widget,,\n"])
+@pytest.mark.parametrize("more", ["", "ZZ1,widget,,\n", ",BC847,SOT-23,\n"])
 def test_the_workbook_holds_what_its_formulas_give(run, more):
     Path("fix.csv").write_text("Value;Part;Quality;Rate\nXK77;;B;\nCR2032;;;0,5\n10uF;none;;\n")
     options = ("--guess", "--corrections", "fix.csv", "--csv", "out.csv", "--xlsx", "out.xlsx")

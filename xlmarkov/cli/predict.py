@@ -66,7 +66,8 @@ def predict(
     from xlmarkov.cli import prediction_report as report_on
     from xlmarkov.functions.mil217 import formulas as mil217
     from xlmarkov.functions.mil217 import prediction
-    from xlmarkov.io.models import Source, read_parts_file
+    from xlmarkov.io.models import Source
+    from xlmarkov.io.parts_files import read_parts_file
 
     check_distinct(csv, xlsx, corrections)
     if xlsx:

@@ -15,6 +15,7 @@ from xlmarkov.mil217.guessing import SURENESS
 MOST_ROWS_PRINTED = 50
 _MOST_OFFENDERS = 10
 _WIDEST = 40
+_WAYS = {"count": "by parts count", "stress": "by stress", "given": "by your own figures"}
 
 
 def _share(ratings: Iterable[Rating], whole: float) -> str:
@@ -28,12 +29,12 @@ def summary(ratings: Sequence[Rating], total: float | None, hours: float | None)
         if each.problem
         else "left out"
         if each.is_left_out
-        else each.method or "not fitted"
+        else _WAYS.get(each.method, "not fitted")
         for each in ratings
     )
     ways = ", ".join(f"{count:,} {method}" for method, count in methods.items())
     quantity = math.fsum(each.item.quantity for each in ratings if not each.is_left_out)
-    rows = [["Parts", f"{quantity:,.15g} in {counted(len(ratings), 'row')}: {ways}"]]
+    rows = [["Parts", f"{quantity:,.15g}"], ["Rows", ways]]
     whole = partial_sum(ratings)
     rate = f"{whole:.6g} failures per million hours ({whole * 1000:.6g} FIT)"
     if total is not None:

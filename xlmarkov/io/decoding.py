@@ -15,6 +15,10 @@ _MARKED_ENCODINGS = (
 )
 
 
+class UnknownCodePageError(InputError):
+    """The text is in a code page that must be named."""
+
+
 def decoded(content: bytes, path: Path, encoding: str | None, formats: str) -> str:
     """`formats` is what to save it as, if it is not text at all."""
     is_packed = content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"%PDF"))
@@ -46,12 +50,14 @@ def _legacy_text(content: bytes, path: Path) -> str:
     damaged = as_utf8.count("\ufffd")
     if len(re.findall(r"[^\x00-\x7f]", as_utf8)) > 3 * damaged:
         line = as_utf8.count("\n", 0, as_utf8.index("\ufffd")) + 1
-        raise InputError(f"{path}, line {line}: a character is not valid UTF-8; type it again")
+        raise UnknownCodePageError(
+            f"{path}, line {line}: a character is not valid UTF-8; type it again"
+        )
     text = content.decode("cp1252", errors="replace")
     foreign = re.search(r"[^\x00-\x7f]{3}|[\ufffd\x00]|\w[¹³£¥]\w", text)
     if foreign:
         line = text.count("\n", 0, foreign.start()) + 1
-        raise InputError(
+        raise UnknownCodePageError(
             f"{path}, line {line}: the text is not UTF-8 or Western European; save the file in "
             "UTF-8, or name its code page with --encoding (cp1251, cp932, …)"
         )

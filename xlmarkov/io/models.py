@@ -2,20 +2,16 @@
 
 import re
 from collections.abc import Callable, Sequence
-from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from xlmarkov import progress
 from xlmarkov.cells.values import Cell, Cells, is_all_blank, is_blank
 from xlmarkov.functions.checks import Verdict
 from xlmarkov.functions.markov.check import verdict
 from xlmarkov.functions.markov.reader import Model, read_model
-from xlmarkov.io.table_files import Table, TableFile
+from xlmarkov.io.table_files import Choice, Table, TableFile
 from xlmarkov.markov import Start
-
-if TYPE_CHECKING:
-    from xlmarkov.functions.mil217.parts_lists import PartsList
 
 
 class Source(NamedTuple):
@@ -46,14 +42,18 @@ class Found(NamedTuple):
 
 
 def find_table(
-    source: Source, names: Sequence[str], check: Callable[[Table], object], **options: Cells
+    source: Source,
+    names: Sequence[str],
+    check: Callable[[Table], object],
+    choose: Choice | None = None,
+    **options: Cells,
 ) -> Found:
     """The table that is asked for, or else one under `names`, or the one that passes `check`."""
     file = TableFile(source.path, source.encoding, **options)
     if source.cells:
         names = [source.cells] if source.cells.casefold() in names else []
     own = None if source.sheet else next(filter(None, map(file.named, names)), None)
-    return Found(own or file.table(source.sheet, source.cells, check), file, bool(own))
+    return Found(own or file.table(source.sheet, source.cells, check, choose), file, bool(own))
 
 
 def whole_file(path: Path, encoding: str | None) -> Table:
@@ -102,12 +102,3 @@ def read_marks(
     if failed and len(failed) == 1 and failed[0].lower().endswith((".csv", ".txt")):
         return whole_file(Path(failed[0]), encoding), start, [Path(failed[0])]
     return [failed] if failed else found.setting("failed"), start, []
-
-
-def read_parts_file(source: Source, as_exported: bool = False) -> "tuple[PartsList, Found]":
-    """A parts list. See `read_parts_list` for `as_exported`."""
-    from xlmarkov.functions.mil217.parts_lists import MAX_ROWS, read_parts_list
-
-    read = partial(read_parts_list, as_exported=as_exported)
-    found = find_table(source, ["parts"], read, most_rows=MAX_ROWS)
-    return read(found.rows, str(source.path)), found

@@ -15,6 +15,8 @@ from xlmarkov.io.xls import read_xls
 from xlmarkov.io.xlsx.addresses import Area, Position, parse_area
 
 Table: TypeAlias = Rows
+# Names one of several sheets that all read as the table, or none.
+Choice: TypeAlias = Callable[[dict[str, Table]], str | None]
 _MOST_CELLS = 50_000_000
 
 
@@ -59,7 +61,11 @@ class TableFile:
         return self._book.cells(name, None) if self._book and self._book.has_name(name) else None
 
     def table(
-        self, sheet: str | None, cells: str | None, check: Callable[[Table], object]
+        self,
+        sheet: str | None,
+        cells: str | None,
+        check: Callable[[Table], object],
+        choose: Choice | None = None,
     ) -> Table:
         """The range or sheet that is asked for, or else the one sheet that passes `check`."""
         book = self._book
@@ -76,6 +82,12 @@ class TableFile:
         if len(tables) <= 1:
             return next(iter(tables.values()), [])
         fitting = [name for name, rows in tables.items() if _passes(check, rows)]
+        if choose and fitting[1:] and (chosen := choose({name: tables[name] for name in fitting})):
+            others = [name for name in tables if name != chosen]
+            self.origin = (
+                f"{chosen}, the fullest list; not read: {listed(others)}; --sheet takes another"
+            )
+            return tables[chosen]
         if len(fitting) == 1:
             others = [name for name in tables if name != fitting[0]]
             self.origin = f"{fitting[0]}; not read: {listed(others)}"

@@ -4,11 +4,14 @@
 evidence for each part: a family of part numbers, words, a maker's prefix that other kinds of part
 share, or a mere hint such as a package. Its first row that fits counts, so the specific stands
 above the general. Where the evidence leaves a choice, the part with the higher rate is taken.
+
+A guess that could still be too low says so. That holds whenever the evidence is only a designator
+or a hint, whenever other evidence names a part with a higher rate, and in the cases of `doubts.csv`.
 """
 
 import re
 from collections.abc import Collection, Iterable, Sequence
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 from xlmarkov.errors import InputError
@@ -18,15 +21,9 @@ from xlmarkov.mil217.methods import part_stress, parts_count
 
 SURENESS = ("low", "medium", "high")
 _LONGEST_TEXT = 200
-_EVIDENCE = {
-    "number": "the part number",
-    "prefix": "the part number",
-    "words": "the text",
-    "hint": "the text",
-}
+_QUOTED = 45
 _NAMED_BY_PURPOSE = {"connector", "switch", "artwork", "relay"}
-_DISCRETES = ("diode/", "transistor/", "opto/")
-_SEVERAL = re.compile(r"\b(dual|quad|array|rgb|bi-?colou?r|(npn|pnp)/(npn|pnp)|2[np]-ch)\b")
+_UNKNOWN = {"what": "a part of unknown kind", "may_be_low": "nothing says what kind of part it is"}
 
 
 class Guess(NamedTuple):
@@ -48,6 +45,13 @@ class _Rule(NamedTuple):
     evidence: str
     pattern: re.Pattern[str]
     row: dict[str, str]
+
+
+class _Text(NamedTuple):
+    """A row's cells, joined by bars. A character has the same place in both forms."""
+
+    written: str
+    plain: str
 
 
 @cache
@@ -73,6 +77,48 @@ def _designators() -> dict[str, dict[str, str]]:
     return {letters: row for row in rows for letters in row["designators"].split()}
 
 
+@cache
+def _doubts() -> list[tuple[tuple[str, ...], re.Pattern[str], re.Pattern[str], str]]:
+    return [
+        (
+            tuple(row["parts"].split()),
+            re.compile(row["if"]),
+            re.compile(row["unless"] or "(?!)"),
+            row["may_be_low"],
+        )
+        for row in handbook.data_rows("doubts.csv")
+    ]
+
+
+@cache
+def _kinds() -> tuple[str, ...]:
+    """Of parts that have a rate."""
+    kinds = dict.fromkeys(rule.kind for rule in _rules())
+    return tuple(kind for kind in kinds if kind not in ("artwork", "hardware"))
+
+
+def _text(cells: Iterable[str]) -> _Text:
+    tidy = (
+        re.sub(r"[\s_|]+", lambda gap: "_" if gap[0] == "_" else " ", cell[:_LONGEST_TEXT]).strip()
+        for cell in cells
+        if "://" not in cell
+    )
+    written = " | ".join(filter(None, tidy))
+    return _Text(written, written.lower().replace("_", " "))
+
+
+@lru_cache(4096)
+def says_something(cell: str) -> bool:
+    """Whether a text holds any evidence of a kind of part."""
+    plain = _text([cell]).plain
+    return any(rule.pattern.search(plain) for rule in _rules())
+
+
+def is_designator(reference: str) -> bool:
+    """Whether a reference begins with letters that stand for a kind of part."""
+    return designator_letters(reference) in _designators()
+
+
 def designator_letters(reference: str) -> str:
     """The letters of the first reference: R for R12, and C for PSU_C3."""
     first = re.split(r"[,;\s/]", reference.strip().upper(), maxsplit=1)[0]
@@ -89,86 +135,129 @@ def guess_part(
     """None if nothing is known of it. `texts` are its value, part number, description and so on."""
     # KiCad's libraries have telling names, but a project's own may be named after its processor.
     footprint = re.sub(r"^[^:\d]*\d[^:]*:", "", footprint[:_LONGEST_TEXT])
-    cells = (
-        t[:_LONGEST_TEXT].lower().replace("_", " ").split()
-        for t in (*texts, footprint)
-        if "://" not in t
-    )
-    text = " | ".join(" ".join(words) for words in cells if words)
+    text = _text([*texts, footprint])
     letters = designator_letters(reference)
     guess = _guess(letters, text, environment)
-    if guess is None and reference.strip(" ,-") and (footprint or re.search(r"\d", text)):
-        reason = "only its place on the board is known"
-        return _proposed(
-            _designators()["U"]
-            | {
-                "what": "a part of unknown kind",
-                "may_be_low": "nothing says what kind of part it is",
-            },
-            reason,
-            environment,
-        )
-    if (
-        guess
-        and not guess.may_be_low
-        and guess.part.startswith(_DISCRETES)
-        and _SEVERAL.search(text)
-    ):
-        several = "it may hold several parts, and one is counted"
-        return _at_most(guess._replace(may_be_low=several), "medium")
+    if guess is None or not guess.part:
+        return guess
+    # A tool joins parts with the same value in one row, as in "R1, RV1".
+    names = re.findall(r"(?<![^\s,;])([A-Z]+)\d+(?![^\s,;])", reference[:_LONGEST_TEXT].upper())
+    for each in sorted((set(names) & _designators().keys()) - {letters}):
+        guess = _doubting(guess, _guess(each, text, environment), environment)
     return guess
 
 
-@lru_cache(4096)
-def _guess(letters: str, text: str, environment: Environment) -> Guess | None:
-    def found(kinds: Collection[str], *evidence: str) -> Guess | None:
-        guesses = [_first(kinds, each, text, environment) for each in evidence]
-        return _highest([guess for guess in guesses if guess], environment)
+def unknown_part(environment: Environment) -> Guess:
+    """What stands in for a part of which nothing is known."""
+    return _proposed(_designators()["U"] | _UNKNOWN, "no text is recognised", environment)
 
-    parts = {rule.kind for rule in _rules()} - {"artwork", "hardware"}
+
+@lru_cache(4096)
+def _guess(letters: str, text: _Text, environment: Environment) -> Guess | None:
     row = _designators().get(letters)
     if row is None:
-        guess = (
-            found(["artwork"], "words")
-            or found(parts, "number", "words")
-            or found(parts, "prefix")
-            or found(["hardware"], "words")
-            or _first(parts, "words", letters.lower(), environment)
-        )
-        if guess is None and (hint := found(parts, "hint")):
-            return hint._replace(sure="low", may_be_low="little says what kind of part it is")
-        return guess and _at_most(guess, "medium")
-    kinds = row["kinds"].split()
-    own = found(kinds, "number", "words") or found(kinds, "prefix")
-    if guess := own or found(["artwork"], "words"):
+        guess = _by_text(letters, text, environment)
+    else:
+        guess = _by_designator(letters, row, text, environment)
+    if guess is None or guess.may_be_low:
         return guess
+    for parts, sign, exception, why in _doubts():
+        plain = text.plain
+        if guess.part.startswith(parts) and sign.search(plain) and not exception.search(plain):
+            return _at_most(guess._replace(may_be_low=why), "medium")
+    return guess
+
+
+def _by_text(letters: str, text: _Text, environment: Environment) -> Guess | None:
+    """For a row whose designator is missing or unusual."""
+    found = partial(_found, text, environment)
+    guess = (
+        found(["artwork"], "words")
+        or found(_kinds(), "number", "words")
+        or found(_kinds(), "prefix")
+        or found(["hardware"], "words")
+    )
+    if guess is None:
+        hint = _first(_kinds(), "words", _text([letters]), environment) or found(_kinds(), "hint")
+        why = hint and (hint.may_be_low or "little says what kind of part it is")
+        return hint and hint._replace(sure="low", may_be_low=why)
+    for kind in _kinds() if guess.part else ():
+        guess = _doubting(guess, found([kind], "number", "words", "prefix"), environment)
+    return _at_most(guess, "medium")
+
+
+def _by_designator(
+    letters: str, row: dict[str, str], text: _Text, environment: Environment
+) -> Guess | None:
+    found = partial(_found, text, environment)
+    kinds = row["kinds"].split()
+    by_number = found(_kinds(), "number")
+    if own := found(kinds, "number", "words") or found(kinds, "prefix"):
+        return _doubting(own, by_number, environment) if own.part else own
+    if artwork := found(["artwork"], "words"):
+        return artwork
     hint = found(kinds, "hint")
     usual = hint or _proposed(row, f"only the designator {letters} is known", environment)
-    by_number = found(parts, "number")
     # A connector or a switch has its purpose as its value: FAN is then no fan.
-    other = by_number or (None if _NAMED_BY_PURPOSE & {kinds[0]} else found(parts, "words"))
+    other = by_number or (None if kinds[0] in _NAMED_BY_PURPOSE else found(_kinds(), "words"))
     if other is None:
         # X also stands for anything at all.
-        return None if letters == "X" and not (hint or re.search(r"\d", text)) else usual
+        if letters == "X" and not (hint or re.search(r"\d", text.plain)):
+            return None
+        return _doubting(usual, found(_kinds(), "prefix"), environment) if usual.part else usual
     # An array of suppressors comes in a microcircuit's package.
     if row["loose"] and (not hint or (by_number and other.part.startswith("diode/"))):
-        return _at_most(other, "medium")
+        return _at_most(_doubting(other, usual, environment), "medium")
     return _highest([usual, other], environment)
 
 
+def _doubting(guess: Guess, rival: Guess | None, environment: Environment) -> Guess:
+    """The guess, marked if a rival has a higher rate."""
+    if guess.may_be_low or rival is None:
+        return guess
+    if _rate(rival.part, rival.size, environment) <= _rate(guess.part, guess.size, environment):
+        return guess
+    why = f"it could also be {rival.what}, which has a higher rate"
+    return _at_most(guess._replace(may_be_low=why), "medium")
+
+
+def _found(
+    text: _Text, environment: Environment, kinds: Collection[str], *evidence: str
+) -> Guess | None:
+    guesses = [_first(kinds, each, text, environment) for each in evidence]
+    return _highest([guess for guess in guesses if guess], environment)
+
+
 def _first(
-    kinds: Collection[str], evidence: str, text: str, environment: Environment
+    kinds: Collection[str], evidence: str, text: _Text, environment: Environment
 ) -> Guess | None:
     for rule in _rules():
         if (
             rule.evidence == evidence
             and rule.kind in kinds
-            and (match := rule.pattern.search(text))
+            and (match := rule.pattern.search(text.plain))
         ):
-            word = re.match(r"[\w.-]{0,20}", text[match.end() :])
-            quoted = (match[0] + (word[0] if word else "")).strip(" |")[:30]
-            return _proposed(rule.row, f'{_EVIDENCE[evidence]} has "{quoted}"', environment)
+            return _proposed(rule.row, _reason(evidence, text.written, *match.span()), environment)
     return None
+
+
+def _reason(evidence: str, written: str, start: int, end: int) -> str:
+    """Quotes the evidence as the list has it, with the cell in which it stands."""
+    before, after = written[:start].rpartition("| ")[2], written[start:].partition(" |")[0]
+    found = after[: end - start].strip()
+    if evidence in ("number", "prefix"):
+        number = re.split(r"[\s,;]", after[len(found) :], maxsplit=1)[0]
+        known = "of a known family" if evidence == "number" else "known by its first letters"
+        return f'the part number "{(found + number)[:_QUOTED]}" is {known}'
+    if found[-1:].isalpha():  # the rest of the word
+        found += re.split(r"[^a-z]", after[len(found) :], maxsplit=1)[0]
+    if found == before + after:
+        return f'the list says "{found[:_QUOTED]}"'
+    if len(before + after) > _QUOTED:
+        before = f"…{before[-15:]}" if before[16:] else before
+        room = _QUOTED - len(before)
+        after = f"{after[:room]}…" if after[room + 1 :] else after
+    return f'"{before}{after}" has "{found[:_QUOTED]}"'
 
 
 def _proposed(row: dict[str, str], reason: str, environment: Environment) -> Guess:
@@ -183,7 +272,7 @@ def _proposed(row: dict[str, str], reason: str, environment: Environment) -> Gue
 
 def _highest(guesses: Sequence[Guess], environment: Environment) -> Guess | None:
     if len({guess.part for guess in guesses}) < 2:
-        return guesses[0] if guesses else None
+        return max(guesses, key=lambda guess: bool(guess.may_be_low), default=None)
     lower, higher = sorted(guesses, key=lambda guess: _rate(guess.part, guess.size, environment))
     reason = f"{higher.reason}; it could also be {lower.what}, which has a lower rate"
     return _at_most(higher._replace(reason=reason), "medium")

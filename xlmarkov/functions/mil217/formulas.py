@@ -188,9 +188,10 @@ def _ratings(
 
 
 def list_verdict(parts: PartsList, with_rows: bool = True) -> Verdict:
-    """The verdict on how a parts list was read. A caller may report on single rows itself."""
+    """The verdict on how a parts list was read. A caller may report on the parts itself."""
     fitted = [item for item in parts.items if item.is_fitted]
     size = f"{sum(item.quantity for item in fitted):,.15g} parts in {counted(len(fitted), 'row')}"
+    size = size if with_rows else counted(len(parts.items), "row")
     doubts = [f"row {item.index + 1}: {item.problem}" for item in parts.items if item.problem]
     warnings = [f"row {item.index + 1}: {note}" for item in parts.items for note in item.notes]
     left_off = [item.index for item in parts.items if not item.is_fitted]

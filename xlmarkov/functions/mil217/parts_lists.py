@@ -28,7 +28,8 @@ from xlmarkov.functions.mil217.layout import (
     unit_of_rate,
 )
 from xlmarkov.functions.mil217.not_fitted import is_mark
-from xlmarkov.functions.mil217.tool_headings import header_by_cells, tools_header
+from xlmarkov.functions.mil217.tool_columns import start_of_table, with_columns_by_cells
+from xlmarkov.functions.mil217.tool_headings import tools_header
 from xlmarkov.functions.mil217.tool_rows import tools_items
 from xlmarkov.functions.mil217.total_rows import without_totals
 
@@ -51,6 +52,8 @@ class PartsList:
     layout: Layout
     items: list[Item]
     account: Account
+    # Whether it was read as design tools write it.
+    is_tools: bool
 
     def position(self, index: int) -> int:
         """Where a row stands in the range."""
@@ -93,15 +96,21 @@ def read_parts_list(cells: Cells, argument: str = "parts", as_exported: bool = F
     table.keep([position for position, index in enumerate(table.indexes) if index in kept])
     _judge_columns(table, layout, items, is_tools)
     close_account(table, rows)
-    return PartsList(grid, rows[at][0], layout, items, table.account)
+    return PartsList(grid, rows[at][0], layout, items, table.account, is_tools)
 
 
 def _find_layout(rows: Filled, as_exported: bool) -> tuple[int, Layout, bool]:
-    """The header's position and layout, and whether it is a design tool's."""
+    """The header's position and layout, and whether it is a design tool's.
+
+    A tool's list that has no header is given one.
+    """
     for at, (index, header) in enumerate(rows[:HEADER_WITHIN]):
         tools = tools_header(header, rows[at + 1 :]) if as_exported else None
         header = tools or header
         if layout := read_layout(index, tuple(header), rows.argument):
+            if tools and layout.columns.keys().isdisjoint(OWN_RATES):
+                header = with_columns_by_cells(tools, rows[at + 1 :])
+                layout = read_layout(index, header, rows.argument) or layout
             under = rows[at + 1][1] if at + 1 < len(rows) else ()
             used = [*layout.columns.values(), *(position for position, _, _ in layout.parameters)]
             if under and is_row_of_units(under, used):
@@ -111,9 +120,14 @@ def _find_layout(rows: Filled, as_exported: bool) -> tuple[int, Layout, bool]:
                 )
                 layout = read_layout(index, tuple(joined), rows.argument) or layout
             return at, layout, bool(tools)
-    for at, (index, header) in enumerate(rows[: HEADER_WITHIN * as_exported]):
-        known = header_by_cells(header, rows[at + 1 :])
-        tools = known and tools_header(known, rows[at + 1 :])
+    if as_exported and (start := start_of_table(rows)):
+        at, has_header = start
+        if not has_header:
+            labels: list[Cell] = [rows.column_label(p) for p in range(len(rows[at][1]))]
+            rows.insert(at, (rows[at][0] - 1, labels))
+        (index, header), body = rows[at], rows[at + 1 :]
+        if tools := tools_header(header, body):
+            tools = tools_header(with_columns_by_cells(tools, body), body)
         if tools and (layout := read_layout(index, tools, rows.argument)):
             return at, layout, True
     raise InputError(

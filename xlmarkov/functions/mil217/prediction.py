@@ -5,7 +5,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from xlmarkov.cells.values import shown
 from xlmarkov.errors import InputError, counted
 from xlmarkov.functions.mil217.designators import designators_in
 from xlmarkov.functions.mil217.layout import DESCRIBING, Item
@@ -22,7 +21,7 @@ from xlmarkov.mil217 import (
     part_stress,
     parts_count,
 )
-from xlmarkov.mil217.guessing import Guess, guess_part
+from xlmarkov.mil217.guessing import Guess, guess_part, unknown_part
 from xlmarkov.mil217.handbook import Value
 from xlmarkov.mil217.methods import survey
 from xlmarkov.mil217.worksheet import own_quality_factor, quantity_text
@@ -110,8 +109,9 @@ def _guessed(item: Item, environment: Environment, may_guess: bool) -> Guess:
         texts.append(reference)
     if guess := guess_part(reference, texts, environment, item.footprint):
         return guess
-    what = f" for {shown(item.label)}" if item.label else ""
-    raise InputError(f"no part could be guessed{what}; name a part, or give your own Rate or FIT")
+    if item.label or designators_in(reference):
+        return unknown_part(environment)
+    raise InputError("the row does not say what it is; name a part, or give your own Rate or FIT")
 
 
 def _rate_by_handbook(

@@ -8,17 +8,15 @@ from collections.abc import Sequence
 
 from xlmarkov.cells.conversion import number_in
 from xlmarkov.cells.headings import Row, all_words, fitting_headings, is_remark
-from xlmarkov.cells.numbers import as_number
 from xlmarkov.cells.values import Cell, is_blank
 from xlmarkov.errors import InputError
 from xlmarkov.functions.mil217.designators import count_designators
 from xlmarkov.functions.mil217.layout import COLUMNS, OWN_RATES
 from xlmarkov.functions.mil217.part_parameters import SIZE, mistyped_parameter, named_parameter
 from xlmarkov.functions.mil217.quantities import read_parameter
+from xlmarkov.functions.mil217.tool_columns import SAMPLED_ROWS, is_description
 from xlmarkov.mil217 import find_part
-from xlmarkov.mil217.guessing import designator_letters
 
-_SAMPLED_ROWS = 500
 _DESCRIBES = re.compile(
     r"(component |item )?(type|kind|category)|item( name)?|article|product|bezeichnung|bauteil"
 )
@@ -29,7 +27,7 @@ def tools_header(header: Sequence[Cell], body: Sequence[Row]) -> tuple[Cell, ...
     """The header with our own headings where needed, or None if the list names handbook parts."""
     if sum(isinstance(cell, str) and not is_blank(cell) for cell in header) < 2:
         return None
-    cells = [row for _, row in body[:_SAMPLED_ROWS]]
+    cells = [row for _, row in body[:SAMPLED_ROWS]]
     filled = [[row[at] for row in cells if not is_blank(row[at])] for at in range(len(header))]
     fits = {c.name: at for c, at in zip(COLUMNS, fitting_headings(header, COLUMNS), strict=True)}
     if any(_names_handbook_parts(filled[at]) for at in fits["Part"]):
@@ -64,43 +62,9 @@ def tools_header(header: Sequence[Cell], body: Sequence[Row]) -> tuple[Cell, ...
     free = [name for name in ("Description", "Device") if not fits[name] and name not in new]
     for at, heading in enumerate(new):
         is_vague = at != reference and _DESCRIBES.fullmatch(all_words(str(heading)))
-        if free and is_vague and 2 * sum(map(_is_description, filled[at])) > len(filled[at]):
+        if free and is_vague and 2 * sum(map(is_description, filled[at])) > len(filled[at]):
             new[at] = free.pop(0)
     return tuple(new)
-
-
-def header_by_cells(header: Sequence[Cell], body: Sequence[Row]) -> tuple[Cell, ...] | None:
-    """For headings in another language: the references are known by their look, and the columns of
-    text beside them describe the parts.
-    """
-    cells = [row for _, row in body[:_SAMPLED_ROWS]]
-    filled = [[row[at] for row in cells if not is_blank(row[at])] for at in range(len(header))]
-    found = [
-        at
-        for at, column in enumerate(filled)
-        if _share_of_references(column) > 0.7
-        and len({designator_letters(str(cell)) for cell in column} & set("RCLDQUJ")) > 1
-        and _share_of_references([cells[0][at]]) > _share_of_references([header[at]])
-    ]
-    if not found or any(number_in(cell) is not None for cell in header):
-        return None
-    new, fits = list(header), fitting_headings(header, COLUMNS)
-    new[found[0]] = "Reference"
-    taken = {found[0], *(at for positions in fits for at in positions)}
-    given = {column.name for column, positions in zip(COLUMNS, fits, strict=True) if positions}
-    texts = (
-        at
-        for at, column in enumerate(filled)
-        if at not in taken and 2 * sum(map(_is_description, column)) > len(cells)
-    )
-    free = (name for name in ("Value", "Description", "Device") if name not in given)
-    for at, name in zip(texts, free, strict=False):
-        new[at] = name
-    return tuple(new)
-
-
-def _is_description(cell: Cell) -> bool:
-    return isinstance(cell, str) and as_number(cell) is None and "://" not in cell
 
 
 def _names_handbook_parts(cells: Sequence[Cell]) -> bool:

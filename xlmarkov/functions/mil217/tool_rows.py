@@ -29,7 +29,10 @@ def tools_items(
             if not _is_named_part(filled[0]) or under_mark:
                 continue
         item = layout.item(index, cells)
-        if item is None or _is_no_part(item, filled):
+        if item is None or _is_no_part(item, filled, "Reference" in layout.columns):
+            continue
+        if items and _is_second_source(item, items[-1]):
+            left["a second source of the row above"].append(index)
             continue
         if under_mark or has_tools_mark(item.texts):
             item.is_fitted, item.quantity, item.problem, item.notes = False, 0.0, "", []
@@ -71,7 +74,7 @@ def _is_named_part(text: str) -> bool:
     return bool(guess and guess.part and not re.search(r"s\W*$|:", text, re.IGNORECASE))
 
 
-def _is_no_part(item: Item, filled: Sequence[str]) -> bool:
+def _is_no_part(item: Item, filled: Sequence[str], has_references: bool) -> bool:
     """A second source under a part, or a line of the footer."""
     texts = item.texts
     if not texts.keys().isdisjoint(OWN_RATES):
@@ -87,7 +90,19 @@ def _is_no_part(item: Item, filled: Sequence[str]) -> bool:
     described = [texts.get(name, "") for name in ("Value", "Description", "Device", "Comment")]
     guess = guess_part(texts.get("Reference", ""), described, find_environment("GB"))
     is_footer = any(text.strip().endswith(":") for text in filled)
-    return is_footer or not any(described) or bool(guess and not guess.part)
+    if guess:
+        return is_footer or not guess.part
+    # Among rows that have references, words alone are a remark or a second line of the header.
+    is_remark = has_references and not re.search(r"\d", "".join(described))
+    return is_footer or is_remark or not any(described)
+
+
+def _is_second_source(item: Item, above: Item) -> bool:
+    """It has no quantity or reference, and its description begins like the one above."""
+    if not item.texts.keys().isdisjoint(("Quantity", "Reference", *OWN_RATES)):
+        return False
+    first, second = (each.texts.get("Description", each.label).casefold() for each in (above, item))
+    return bool(second) and (first == second or (len(second) > 20 and first[:20] == second[:20]))
 
 
 def _take_off_marked(item: Item, cells: Sequence[Cell]) -> None:
