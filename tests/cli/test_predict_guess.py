@@ -140,7 +140,7 @@ def test_what_is_left_out_or_may_be_low_is_said(run):
 
 
 def test_an_unknown_row_gives_a_partial_sum(run):
-    result, out = predict(run, "Ref,Value,Footprint\nR1,1k,\n,BC847,SOT-23\n", "--guess")
+    result, out = predict(run, "Ref,Value,Footprint,Qty\nR1,1k,,1\n,BC847,SOT-23,\n", "--guess")
     assert result.code == 1
     assert "Partial sum 0.16 " in out
     assert "Total rate" not in out
@@ -205,7 +205,7 @@ def test_a_bad_file_of_corrections_is_left_alone(run, content, message):
     assert Path("fix.csv").read_text() == content
 
 
-@pytest.mark.parametrize("more", ["", "ZZ1,widget,,\n", ",BC847,SOT-23,\n"])
+@pytest.mark.parametrize("more", ["", "R8-R5,1k,,\n"])
 def test_the_workbook_holds_what_its_formulas_give(run, more):
     Path("fix.csv").write_text("Value;Part;Quality;Rate\nXK77;;B;\nCR2032;;;0,5\n10uF;none;;\n")
     options = ("--guess", "--corrections", "fix.csv", "--csv", "out.csv", "--xlsx", "out.xlsx")

@@ -51,7 +51,7 @@ def summary(ratings: Sequence[Rating], total: float | None, hours: float | None)
         exponent = -total * hours / 1e6
         chances = f"{math.exp(exponent):.9g} (failure {0 - math.expm1(exponent):.6g})"
         rows.append(["Reliability", f"{chances} over {hours:g} hours"])
-    if methods["count"]:
+    if methods[_WAYS["count"]]:
         recalled, derived = ([r for r in ratings if r.source == s] for s in ("recalled", "derived"))
         text = (
             f"{_share(recalled + derived, whole)} of this rests on parts-count rows that are not "

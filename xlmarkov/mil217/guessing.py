@@ -121,7 +121,7 @@ def is_designator(reference: str) -> bool:
 
 def designator_letters(reference: str) -> str:
     """The letters of the first reference: R for R12, and C for PSU_C3."""
-    first = re.split(r"[,;\s/]", reference.strip().upper(), maxsplit=1)[0]
+    first = re.split(r"[,;\s/]", reference.strip().lstrip("@#*").upper(), maxsplit=1)[0]
     if first.startswith(("U$", "E$")):  # Eagle's name for a part that has no letters of its own
         return ""
     runs = re.findall(r"(?:^|_)([^\W\d_]+)", first)

@@ -131,6 +131,7 @@ COLUMNS = (
         "Rate of the row", pattern=rf"^(?=.*({_OF_ROW})).*({_A_RATE}|\brate\b)", unless=_NO_RATE
     ),
 )
+NO_QUANTITY = "the quantity is missing; give one, or references such as R1-R4, R7"
 OWN_RATES = ("Rate", "FIT", "MTBF", "Rate of the row")
 # The columns that only say what a part is, for a guess.
 DESCRIBING = ("Value", "Part number", "Comment", "Device", "Description", "Footprint")
@@ -235,7 +236,7 @@ class Layout:
         elif named:
             item.quantity = named
         else:
-            raise InputError("the quantity is missing; give one, or references such as R1-R4, R7")
+            raise InputError(NO_QUANTITY)
 
     def _read_own_rate(self, item: Item, cells: Sequence[Cell]) -> None:
         rates = [

@@ -19,7 +19,7 @@ from xlmarkov.cells.table_units import refuse_unit_in_title
 from xlmarkov.cells.tables import Table
 from xlmarkov.cells.values import Cell, Cells, as_rows, first_index, is_blank, shown
 from xlmarkov.cells.vocabulary import COUNT_WORDS, USE_WORDS, names_a_label
-from xlmarkov.errors import InputError
+from xlmarkov.errors import InputError, listed
 from xlmarkov.functions.mil217.layout import (
     OWN_RATES,
     Item,
@@ -30,7 +30,7 @@ from xlmarkov.functions.mil217.layout import (
 from xlmarkov.functions.mil217.not_fitted import is_mark
 from xlmarkov.functions.mil217.tool_columns import start_of_table, with_columns_by_cells
 from xlmarkov.functions.mil217.tool_headings import tools_header
-from xlmarkov.functions.mil217.tool_rows import tools_items
+from xlmarkov.functions.mil217.tool_rows import lost_references, tools_items
 from xlmarkov.functions.mil217.total_rows import without_totals
 
 MAX_ROWS = 500_000
@@ -93,6 +93,11 @@ def read_parts_list(cells: Cells, argument: str = "parts", as_exported: bool = F
     kept = {item.index for item in items}
     left["no part"] = list(set(table.indexes).difference(kept, *left.values()))
     table.account.left += [f"{rows_named(found)} ({why})" for why, found in left.items() if found]
+    unread = [*(cells for _, cells in rows[:at]), *map(cells_of.__getitem__, left["no part"])]
+    if is_tools and (lost := lost_references(items, unread)):
+        table.account.warnings.append(
+            f"the total may be too low, because rows that were not read name {listed(lost)}"
+        )
     table.keep([position for position, index in enumerate(table.indexes) if index in kept])
     _judge_columns(table, layout, items, is_tools)
     close_account(table, rows)
@@ -100,10 +105,16 @@ def read_parts_list(cells: Cells, argument: str = "parts", as_exported: bool = F
 
 
 def _find_layout(rows: Filled, as_exported: bool) -> tuple[int, Layout, bool]:
-    """The header's position and layout, and whether it is a design tool's.
+    """The header's position and layout, and whether it is a design tool's."""
+    try:
+        return _layout_by_headings(rows, as_exported)
+    except InputError:
+        if as_exported and (found := _layout_by_cells(rows)):
+            return *found, True
+        raise
 
-    A tool's list that has no header is given one.
-    """
+
+def _layout_by_headings(rows: Filled, as_exported: bool) -> tuple[int, Layout, bool]:
     for at, (index, header) in enumerate(rows[:HEADER_WITHIN]):
         tools = tools_header(header, rows[at + 1 :]) if as_exported else None
         header = tools or header
@@ -120,19 +131,24 @@ def _find_layout(rows: Filled, as_exported: bool) -> tuple[int, Layout, bool]:
                 )
                 layout = read_layout(index, tuple(joined), rows.argument) or layout
             return at, layout, bool(tools)
-    if as_exported and (start := start_of_table(rows)):
-        at, has_header = start
-        if not has_header:
-            labels: list[Cell] = [rows.column_label(p) for p in range(len(rows[at][1]))]
-            rows.insert(at, (rows[at][0] - 1, labels))
-        (index, header), body = rows[at], rows[at + 1 :]
-        if tools := tools_header(header, body):
-            tools = tools_header(with_columns_by_cells(tools, body), body)
-        if tools and (layout := read_layout(index, tools, rows.argument)):
-            return at, layout, True
     raise InputError(
         f"{rows.argument} has no header; its first row must name the columns Part and Quantity"
     )
+
+
+def _layout_by_cells(rows: Filled) -> tuple[int, Layout] | None:
+    """A list that has no header is given one."""
+    if not (start := start_of_table(rows)):
+        return None
+    at, has_header = start
+    if not has_header:
+        labels: list[Cell] = [rows.column_label(p) for p in range(len(rows[at][1]))]
+        rows.insert(at, (rows[at][0] - 1, labels))
+    (index, header), body = rows[at], rows[at + 1 :]
+    if tools := tools_header(header, body):
+        tools = tools_header(with_columns_by_cells(tools, body), body)
+    layout = read_layout(index, tools, rows.argument) if tools else None
+    return (at, layout) if layout else None
 
 
 def _is_remark_row(item: Item, cells: Sequence[Cell]) -> bool:

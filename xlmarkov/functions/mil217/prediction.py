@@ -105,11 +105,16 @@ def _guessed(item: Item, environment: Environment, may_guess: bool) -> Guess:
         raise InputError("Part is blank; name a part, or give your own Rate or FIT")
     texts = [item.texts[name] for name in DESCRIBING[:-1] if name in item.texts]
     reference = item.texts.get("Reference", "")
-    if not designators_in(reference):  # it may hold a description
-        texts.append(reference)
-    if guess := guess_part(reference, texts, environment, item.footprint):
+    guess = guess_part(reference, texts, environment, item.footprint)
+    is_open = guess is None or guess.may_be_low
+    # In place of a reference there may be a name or a description.
+    if reference and is_open and not designators_in(reference):
+        guess = guess_part(reference, [*texts, reference], environment, item.footprint)
+        if guess and guess.part and item.label and not guess.may_be_low:
+            guess = guess._replace(sure="low", may_be_low="only its name says what it is")
+    if guess:
         return guess
-    if item.label or designators_in(reference):
+    if item.label or reference.strip(" ,-"):
         return unknown_part(environment)
     raise InputError("the row does not say what it is; name a part, or give your own Rate or FIT")
 

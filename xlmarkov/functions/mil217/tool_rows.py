@@ -2,14 +2,17 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from xlmarkov.cells.values import Cell, is_blank
 from xlmarkov.functions.mil217.designators import count_designators, designators_in
-from xlmarkov.functions.mil217.layout import OWN_RATES, Item, Layout
+from xlmarkov.functions.mil217.layout import NO_QUANTITY, OWN_RATES, Item, Layout
 from xlmarkov.functions.mil217.not_fitted import NOT_FITTED, has_tools_mark, marked_references
 from xlmarkov.mil217 import find_environment
 from xlmarkov.mil217.guessing import guess_part
+
+_PLAIN = re.compile(r'(?<![^\s,;"])(?:[RCLDQUJY]|IC|SW|LED)[1-9]\d{0,2}(?![^\s,;"])')
+_FOOTER = re.compile(r"(?i)\b(price|cost|total|sum|count|quantity|boards|date|approved|notes?)\b")
 
 
 def tools_items(
@@ -34,6 +37,8 @@ def tools_items(
         if items and _is_second_source(item, items[-1]):
             left["a second source of the row above"].append(index)
             continue
+        if item.problem == NO_QUANTITY:
+            _count_names(item, "Quantity" in layout.columns)
         if under_mark or has_tools_mark(item.texts):
             item.is_fitted, item.quantity, item.problem, item.notes = False, 0.0, "", []
         elif item.is_fitted:
@@ -43,6 +48,18 @@ def tools_items(
         left["the same parts again"] = [item.index for item in items if item.index > repeats[-1]]
         items = [item for item in items if item.index < repeats[-1]]
     return items, left
+
+
+def lost_references(items: Sequence[Item], unread: Iterable[Sequence[Cell]]) -> list[str]:
+    """Those that stand in rows that were not read, and in no row that was."""
+    named = [name for cells in unread for cell in cells for name in _PLAIN.findall(str(cell))]
+    if not named:
+        return []
+    listed = {name for item in items for name in _PLAIN.findall(item.texts.get("Reference", ""))}
+    listed.update(
+        name for item in items for name in designators_in(item.texts.get("Reference", ""))
+    )
+    return [name for name in dict.fromkeys(named) if name not in listed]
 
 
 def _unwrapped(
@@ -83,6 +100,10 @@ def _is_no_part(item: Item, filled: Sequence[str], has_references: bool) -> bool
         return True
     if not item.label and re.fullmatch("[, ]+", texts.get("Reference", "")):
         return True  # KiCad lists drawings and vias, which have no names, like this
+    if not item.label and _FOOTER.search(texts.get("Reference", "")):
+        return True
+    if texts.keys() == {"Quantity"} and item.problem:  # the second line of its heading
+        return True
     if "Quantity" in texts or count_designators(texts.get("Reference", "")):
         return False
     if designators_in(texts.get("Reference", "")):
@@ -103,6 +124,17 @@ def _is_second_source(item: Item, above: Item) -> bool:
         return False
     first, second = (each.texts.get("Description", each.label).casefold() for each in (above, item))
     return bool(second) and (first == second or (len(second) > 20 and first[:20] == second[:20]))
+
+
+def _count_names(item: Item, has_quantities: bool) -> None:
+    """A part may have a name for its reference, as RESET has, or none in a list without counts."""
+    names = re.findall(r"[^\s,;]+", item.texts.get("Reference", ""))
+    # A range that could not be read may stand for many.
+    if any(re.search(r"\d\W*[-–~….]|[*×]\d|^[-–~….]+$", name) for name in names):
+        return
+    if names or not has_quantities:
+        item.quantity, item.problem = len(names) or 1, ""
+        item.notes.append(f"no quantity is given, so {item.quantity} is taken")
 
 
 def _take_off_marked(item: Item, cells: Sequence[Cell]) -> None:
