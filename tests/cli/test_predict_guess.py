@@ -39,6 +39,22 @@ LISTS = {
         'Item,Qty,Reference(s),Value\n1,3,"R1, R2, R3",1k\n2,1,Q1,BSS138\n'
     ),
     "second sources": "Qty,Ref,Description,MPN\n3,R1-R3,RES 1K,A1\n,,,A2\n1,Q1,MOSFET N-CH,B1\n",
+    "no header": "R1;1k;0603\nR2;1k;0603\nR3;1k;0603\nQ1;BSS138;SOT23\n",
+    "no header, with a title": "My board,,\n3,1k,R1 R2 R3\n1,BSS138,Q1\n",
+    "lined up with spaces": (
+        "Item  Qty  Ref des.  Description\n1     3    R1,R2,    RES 1k, 1%, 0603\n"
+        "           R3\n2     1    Q1        BSS138\n"
+    ),
+    "Reference is the part number": (
+        "Symbol;Reference;Units;Wert\nR1 R2 R3;ERJ3EKF1001V;3;1k\nQ1;BSS138;1;\n"
+    ),
+    "two quantities": (
+        "Name,Lot Quantity,Unit Quantity,Where used\n1k,300,3,R1-R3\nBSS138,100,1,Q1\n"
+    ),
+    "a footer": "Ref,Qty,Value\nR1-R3,3,1k\nQ1,1,BSS138\nBoard count,6,\n",
+    "a second source in words": (
+        "Qty,Ref,Description,MPN\n3,R1-R3,RES 1K,A1\n,,RES 1K,A2\n1,Q1,BSS138,B1\n"
+    ),
     "another language": "Merkintä;Arvo;Kotelo\nR1, R2, R3;1k;0603\nQ1;BSS138;SOT23\n",
 }
 BOARD = """Reference,Value,Footprint,Hint
@@ -122,6 +138,117 @@ def test_guesses(reference, texts, part, sure):
     assert (guess.part, guess.sure) == (part, sure)
 
 
+@pytest.mark.parametrize(
+    ("reference", "texts", "why"),
+    [
+        ("J1", ["XK77"], "only its designator"),
+        ("J1", ["RJ45"], "transformers"),
+        ("J1", ["Teensy 4.0", "PinSocket_1x14"], "could also be a module"),
+        ("U1", ["HDR-TH_7P"], "could also be a microcircuit"),
+        ("U1", ["MAX7000"], "digital circuits"),
+        ("U1", ["DC/DC converter", "SIP-4"], "module"),
+        ("Q1", ["AO3400", "SOT-363"], "several"),
+        ("Q1", ["NPN"], "power transistor"),
+        ("D1", ["TVS", "SOT23-3"], "several"),
+        ("D1", ["LED Blue/Green/Red", "0603"], "several"),
+        ("R1", ["0.22"], "power resistor"),
+        ("R1", ["1k 5W"], "power resistor"),
+        ("R1, D1", ["10k"], "could also be a diode"),
+        ("C1", ["C_Polarized", "C0603"], "ceramic"),
+        ("Y1", ["25MHz"], "oscillator"),
+        ("F1", ["Fuse", "1206"], "resettable"),
+        ("R1", ["10k"], ""),
+        ("R1", ["0.22 2W", "2512"], ""),
+        ("C1", ["100n"], ""),
+        ("D1", ["Red", "LED_0603"], ""),
+        ("Q1", ["BC847", "SOT-23"], ""),
+        ("U1", ["LM358", "SOIC-8"], ""),
+        ("J1", ["PinHeader_1x04"], ""),
+    ],
+)
+def test_a_guess_that_could_be_too_low_says_so(reference, texts, why):
+    said = guess_part(reference, texts, GF).may_be_low
+    assert why in said if why else not said
+
+
+@pytest.mark.parametrize(
+    ("texts", "reason"),
+    [
+        (["47u", "CP_Radial_D5"], '"CP_Radial_D5" has "CP"'),
+        (["Tantalum"], 'the list says "Tantalum"'),
+        (
+            [f"{'long ' * 9}X7R{' text' * 9}"],
+            '"…long long long X7R text text text text text …" has "X7R"',
+        ),
+    ],
+)
+def test_a_reason_quotes_the_cell(texts, reason):
+    assert guess_part("C1", texts, GF).reason == reason
+
+
+def test_a_part_of_unknown_kind_counts_as_a_processor(run):
+    result, out = predict(run, "Ref,Value\nR1,1k\nZZ1,widget\n", "--guess")
+    assert result.code == 0
+    assert f"Total rate {0.16 + 3.4:g} " in out
+    assert "May be too low ZZ1: nothing says what kind of part it is" in out
+
+
+def test_names_in_place_of_references_are_counted(run):
+    result, out = predict(run, 'Ref,Value\nR1,1k\n"RESET,BOOT",tactile switch\n', "--guess")
+    assert "Parts 3 " in out
+    assert "no quantity is given, so 2 is taken" in result.err
+
+
+@pytest.mark.parametrize("row", ["R8-R5,1k,,", ",BC847,,BC847B", "-,,7,"])
+def test_a_row_that_could_stand_for_any_rate_is_refused(run, row):
+    result, _ = predict(run, f"Ref,Value,Qty,MPN\nR1,1k,1,\n{row}\nC1,1n,1,\n", "--guess")
+    assert result.code == 1
+
+
+def test_there_is_one_count_of_parts(run):
+    _, out = predict(run, BOARD, "--guess")
+    assert "List OK: 8 rows" in out
+    assert "Parts 7 Rows 6 by parts count, 1 left out, 1 not fitted" in out
+
+
+def test_a_column_with_an_unknown_heading_describes_the_parts(run):
+    _, out = predict(run, "Ref,Footprint,Vaule\nQ1,SOT-23,BC847\nQ2,SOT-23,BC857\n", "--guess")
+    assert '"Vaule" as Value' in out
+    assert "mosfet" not in out
+
+
+def test_references_in_rows_that_are_not_read(run):
+    listed = "Ref,Value\nR1,1k\nQ1,BSS138\n"
+    assert "named but not counted: U4" in predict(run, f"{listed}No data for U4\n", "--guess")[1]
+    unquoted = "R1,R2,1k\nC1,1n,\nQ1,BSS138,\n"
+    assert "named but not counted: R2" in predict(run, unquoted, "--guess")[1]
+    result, _ = predict(run, f"{listed}No data for: U1 U2 U3 U4 U5 U6\n", "--guess")
+    assert result.code == 2
+
+
+def test_an_unknown_code_page_is_needed_only_without_references(run):
+    options = ("predict", "bom.csv", "--environment", "GF", "--guess")
+    Path("bom.csv").write_text("Поз;Номинал\nR1-R3;1 кОм\nQ1;BSS138\n", "cp1251")
+    out = " ".join(run(*options).out.split())
+    assert TOTAL in out
+    assert "--encoding" in out
+    Path("bom.csv").write_text("Qty;Description\n3;резистор\n", "cp1251")
+    assert "name its code page" in run(*options).err
+
+
+@pytest.mark.parametrize(("other", "is_whole"), [("R1-R3", True), ("R4-R6", False)])
+def test_the_fullest_sheet_is_taken_unless_the_board_is_split(run, other, is_whole):
+    book = openpyxl.Workbook()
+    for name, rows in (("Order", [[other, "1k"]]), ("All", [["R1-R3", "1k"], ["Q1", "BSS138"]])):
+        sheet = book.create_sheet(name)
+        for row in (["Ref", "Value"], *rows):
+            sheet.append(row)
+    book.save("bom.xlsx")
+    result = run("predict", "bom.xlsx", "--environment", "GF", "--guess")
+    assert ("All, the fullest list; not read: Order" in result.out) == is_whole
+    assert ("choose with --sheet" in result.err) != is_whole
+
+
 def test_the_higher_rate_is_that_of_the_environment():
     assert guess_part("U1", ["XK77"], find_environment("GM")).part == "ic/mos-digital"
 
@@ -129,6 +256,9 @@ def test_the_higher_rate_is_that_of_the_environment():
 def test_every_rule_names_parts_of_the_handbook():
     for row in (*handbook.data_rows("guesses.csv"), *handbook.data_rows("designators.csv")):
         assert all(find_part(name).name == name for name in row["parts"].split())
+    for row in handbook.data_rows("doubts.csv"):
+        for start in row["parts"].split():
+            assert any(name.startswith(start) for name in handbook.count_rows())
 
 
 def test_what_is_left_out_or_may_be_low_is_said(run):

@@ -5,8 +5,8 @@ evidence for each part: a family of part numbers, words, a maker's prefix that o
 share, or a mere hint such as a package. Its first row that fits counts, so the specific stands
 above the general. Where the evidence leaves a choice, the part with the higher rate is taken.
 
-A guess that could still be too low says so. That holds whenever the evidence is only a designator
-or a hint, whenever other evidence names a part with a higher rate, and in the cases of `doubts.csv`.
+A guess that could still be too low says so: where the designator alone leaves the kind open, where
+other evidence names a part with a higher rate, and in the cases of `doubts.csv`.
 """
 
 import re
@@ -121,7 +121,7 @@ def is_designator(reference: str) -> bool:
 
 def designator_letters(reference: str) -> str:
     """The letters of the first reference: R for R12, and C for PSU_C3."""
-    first = re.split(r"[,;\s/]", reference.strip().lstrip("@#*").upper(), maxsplit=1)[0]
+    first = re.split(r"[,;\s/]", reference.strip().lstrip("@#*> ").upper(), maxsplit=1)[0]
     if first.startswith(("U$", "E$")):  # Eagle's name for a part that has no letters of its own
         return ""
     runs = re.findall(r"(?:^|_)([^\W\d_]+)", first)
@@ -179,8 +179,8 @@ def _by_text(letters: str, text: _Text, environment: Environment) -> Guess | Non
     )
     if guess is None:
         hint = _first(_kinds(), "words", _text([letters]), environment) or found(_kinds(), "hint")
-        why = hint and (hint.may_be_low or "little says what kind of part it is")
-        return hint and hint._replace(sure="low", may_be_low=why)
+        why = "little says what kind of part it is"
+        return hint and hint._replace(sure="low", may_be_low=hint.may_be_low or why)
     for kind in _kinds() if guess.part else ():
         guess = _doubting(guess, found([kind], "number", "words", "prefix"), environment)
     return _at_most(guess, "medium")
@@ -197,7 +197,10 @@ def _by_designator(
     if artwork := found(["artwork"], "words"):
         return artwork
     hint = found(kinds, "hint")
-    usual = hint or _proposed(row, f"only the designator {letters} is known", environment)
+    usual = _proposed(row, f"only the designator {letters} is known", environment)
+    # A resistance does not make a potentiometer a plain resistor.
+    if hint and not (hint.part.startswith("resistor/") and usual.part != hint.part):
+        usual = hint
     # A connector or a switch has its purpose as its value: FAN is then no fan.
     other = by_number or (None if kinds[0] in _NAMED_BY_PURPOSE else found(_kinds(), "words"))
     if other is None:

@@ -8,7 +8,9 @@ _MOST_SPELT_OUT = 1000
 
 
 def _names(text: str) -> list[str]:
-    text = re.sub(r"\s*(-|–|\.\.\.?|…|~)\s*|\s+to\s+", lambda match: match[1] or "-", text.strip())
+    text = re.sub(
+        r"\s*(-|–|\.\.\.?|…|~)\s*|\s+to\s+", lambda match: match[1] or "-", text.strip(" \t\r\n>")
+    )
     if short := re.fullmatch(r"([^\W\d]+)(\d+(?:, ?\d+)+)", text):  # as R3,4,5
         return [short[1] + number.strip() for number in short[2].split(",")]
     return list(

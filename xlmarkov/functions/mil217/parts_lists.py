@@ -30,7 +30,7 @@ from xlmarkov.functions.mil217.layout import (
 from xlmarkov.functions.mil217.not_fitted import is_mark
 from xlmarkov.functions.mil217.tool_columns import start_of_table, with_columns_by_cells
 from xlmarkov.functions.mil217.tool_headings import tools_header
-from xlmarkov.functions.mil217.tool_rows import lost_references, tools_items
+from xlmarkov.functions.mil217.tool_rows import lost_references, spilt_references, tools_items
 from xlmarkov.functions.mil217.total_rows import without_totals
 
 MAX_ROWS = 500_000
@@ -41,6 +41,8 @@ _SUSPECTS = Suspects(
 )
 # A hundredth of a FIT. Smaller figures are as a rule per hour.
 _SMALLEST_LIKELY_RATE = 1e-5
+# A title or a remark may name a few references.
+_MOST_LOST = 5
 
 
 @dataclass(frozen=True)
@@ -93,15 +95,27 @@ def read_parts_list(cells: Cells, argument: str = "parts", as_exported: bool = F
     kept = {item.index for item in items}
     left["no part"] = list(set(table.indexes).difference(kept, *left.values()))
     table.account.left += [f"{rows_named(found)} ({why})" for why, found in left.items() if found]
-    unread = [*(cells for _, cells in rows[:at]), *map(cells_of.__getitem__, left["no part"])]
-    if is_tools and (lost := lost_references(items, unread)):
-        table.account.warnings.append(
-            f"the total may be too low, because rows that were not read name {listed(lost)}"
-        )
+    if is_tools:
+        unread = [*(cells for _, cells in rows[:at]), *map(cells_of.__getitem__, left["no part"])]
+        unread += spilt_references(layout, items, cells_of)
+        _point_out_lost(table, items, lost_references(items, unread))
     table.keep([position for position, index in enumerate(table.indexes) if index in kept])
     _judge_columns(table, layout, items, is_tools)
     close_account(table, rows)
     return PartsList(grid, rows[at][0], layout, items, table.account, is_tools)
+
+
+def _point_out_lost(table: Table, items: Sequence[Item], lost: Sequence[str]) -> None:
+    """Many references outside the rows that were read show that the columns were misread."""
+    if len(lost) > max(_MOST_LOST, sum(item.quantity for item in items) / 5):
+        raise InputError(
+            f"{table.argument}: the rows that name {listed(lost)} cannot be read as parts; save "
+            "the list with one header, and the same columns in each row"
+        )
+    if lost:
+        table.account.warnings.append(
+            f"the total may be too low, because these are named but not counted: {listed(lost)}"
+        )
 
 
 def _find_layout(rows: Filled, as_exported: bool) -> tuple[int, Layout, bool]:

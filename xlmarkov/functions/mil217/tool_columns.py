@@ -43,6 +43,11 @@ def _references(cell: Cell) -> list[str]:
     return [name for name in names if is_designator(name) and not _NO_REFERENCE.match(name)]
 
 
+def _listing(cells: Sequence[Cell]) -> int:
+    """How many cells list references."""
+    return sum(bool(_references(cell)) for cell in cells)
+
+
 def _reference_column(columns: Sequence[Sequence[Cell]]) -> int | None:
     def found(at: int) -> int:
         cells = [names for cell in columns[at] if (names := _references(cell))]
@@ -86,13 +91,19 @@ def with_columns_by_cells(header: Sequence[Cell], body: Sequence[Row]) -> tuple[
             new[fits[name][0]] = "Note"
             del fits[name][0]
     taken = {positions[0] for positions in fits.values() if positions}
-    if not fits["Reference"]:
-        counts = {*fits["Quantity"]}
-        reference = _reference_column([() if at in counts else c for at, c in enumerate(columns)])
-        if reference is not None:
-            fits = {name: [at for at in fit if at != reference] for name, fit in fits.items()}
-            new[reference], fits["Reference"] = "Reference", [reference]
-            taken.add(reference)
+    reference = _reference_column(
+        [() if at in fits["Quantity"] else c for at, c in enumerate(columns)]
+    )
+    headed = fits["Reference"][0] if fits["Reference"] else None
+    # In some languages a Reference is a part number.
+    if reference is not None and (
+        headed is None or 2 * _listing(columns[headed]) < _listing(columns[reference])
+    ):
+        for at in fits["Reference"]:
+            new[at] = None
+        fits = {name: [at for at in fit if at != reference] for name, fit in fits.items()}
+        new[reference], fits["Reference"] = "Reference", [reference]
+        taken = (taken - {headed}) | {reference}
     free = [
         at
         for at, heading in enumerate(new)

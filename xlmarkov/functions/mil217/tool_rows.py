@@ -62,6 +62,20 @@ def lost_references(items: Sequence[Item], unread: Iterable[Sequence[Cell]]) -> 
     return [name for name in dict.fromkeys(named) if name not in listed]
 
 
+def spilt_references(
+    layout: Layout, items: Sequence[Item], rows: Mapping[int, Sequence[Cell]]
+) -> list[Sequence[Cell]]:
+    """The ends of the rows in which R1,R2 without quotes ran on into the next columns."""
+    if (at := layout.columns.get("Reference")) is None:
+        return []
+    ends = (rows[item.index][at:] for item in items)
+    return [
+        cells
+        for cells in ends
+        if cells[1:] and _PLAIN.match(str(cells[1])) and str(cells[0])[:1] == str(cells[1])[:1]
+    ]
+
+
 def _unwrapped(
     layout: Layout, rows: Mapping[int, Sequence[Cell]], left: dict[str, list[int]]
 ) -> dict[int, Sequence[Cell]]:
@@ -114,7 +128,9 @@ def _is_no_part(item: Item, filled: Sequence[str], has_references: bool) -> bool
     if guess:
         return is_footer or not guess.part
     # Among rows that have references, words alone are a remark or a second line of the header.
-    is_remark = has_references and not re.search(r"\d", "".join(described))
+    is_remark = (
+        has_references and "Reference" not in texts and not re.search(r"\d", "".join(described))
+    )
     return is_footer or is_remark or not any(described)
 
 
