@@ -51,6 +51,7 @@ LISTS = {
     "two quantities": (
         "Name,Lot Quantity,Unit Quantity,Where used\n1k,300,3,R1-R3\nBSS138,100,1,Q1\n"
     ),
+    "packs": "Ref,Qty,Value\nR1-R3,1 pack,1k\nQ1,1,BSS138\nR4,NM,1k\n",
     "a footer": "Ref,Qty,Value\nR1-R3,3,1k\nQ1,1,BSS138\nBoard count,6,\n",
     "a second source in words": (
         "Qty,Ref,Description,MPN\n3,R1-R3,RES 1K,A1\n,,RES 1K,A2\n1,Q1,BSS138,B1\n"
@@ -126,6 +127,7 @@ def test_what_only_looks_like_a_mark(run, rows):
         ("L1", ["600R", "L0805"], "coil/fixed", "medium"),
         ("J1", ["FAN"], "connector/rectangular", "medium"),
         ("J1", ["DB9", "DSUB-9_MountingHolesOffset"], "connector/rectangular", "high"),
+        ("TP1, J1", ["5V"], "connector/rectangular", "medium"),
         ("H1", ["HDR-TH_3P"], "connector/rectangular", "high"),
         ("H1", ["MountingHole:MountingHole_3.2mm"], "", "high"),
         ("TP1", ["5V", "TestPoint_Pad_D1.5mm"], "", "high"),

@@ -138,12 +138,13 @@ def guess_part(
     text = _text([*texts, footprint])
     letters = designator_letters(reference)
     guess = _guess(letters, text, environment)
-    if guess is None or not guess.part:
-        return guess
+    if guess is None:
+        return None
     # A tool joins parts with the same value in one row, as in "R1, RV1".
     names = re.findall(r"(?<![^\s,;])([A-Z]+)\d+(?![^\s,;])", reference[:_LONGEST_TEXT].upper())
     for each in sorted((set(names) & _designators().keys()) - {letters}):
-        guess = _doubting(guess, _guess(each, text, environment), environment)
+        rival = _guess(each, text, environment)
+        guess = _doubting(guess, rival, environment) if guess.part else rival or guess
     return guess
 
 

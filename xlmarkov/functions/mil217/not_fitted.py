@@ -63,7 +63,7 @@ def has_tools_mark(texts: dict[str, str]) -> bool:
         return True
     return designator_letters(texts.get("Reference", "")) not in _CONTACTS and any(
         _SHORT_MARK.fullmatch(text[:100]) or _MARK_AFTER_VALUE.fullmatch(text)
-        for text in (texts.get("Value", ""), comment)
+        for text in (texts.get("Value", ""), comment, texts.get("Quantity", ""))
     )
 
 

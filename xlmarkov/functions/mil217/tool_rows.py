@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
+from xlmarkov.cells.numbers import as_number
 from xlmarkov.cells.values import Cell, is_blank
 from xlmarkov.functions.mil217.designators import count_designators, designators_in
 from xlmarkov.functions.mil217.layout import NO_QUANTITY, OWN_RATES, Item, Layout
@@ -37,6 +38,8 @@ def tools_items(
         if items and _is_second_source(item, items[-1]):
             left["a second source of the row above"].append(index)
             continue
+        if item.problem.startswith("Quantity is") and as_number(item.texts["Quantity"]) is None:
+            _count_despite_words(item)
         if item.problem == NO_QUANTITY:
             _count_names(item, "Quantity" in layout.columns)
         if under_mark or has_tools_mark(item.texts):
@@ -127,10 +130,9 @@ def _is_no_part(item: Item, filled: Sequence[str], has_references: bool) -> bool
     is_footer = any(text.strip().endswith(":") for text in filled)
     if guess:
         return is_footer or not guess.part
+    is_named = "Reference" in texts and as_number(texts["Reference"]) is None
     # Among rows that have references, words alone are a remark or a second line of the header.
-    is_remark = (
-        has_references and "Reference" not in texts and not re.search(r"\d", "".join(described))
-    )
+    is_remark = has_references and not is_named and not re.search(r"\d", "".join(described))
     return is_footer or is_remark or not any(described)
 
 
@@ -140,6 +142,14 @@ def _is_second_source(item: Item, above: Item) -> bool:
         return False
     first, second = (each.texts.get("Description", each.label).casefold() for each in (above, item))
     return bool(second) and (first == second or (len(second) > 20 and first[:20] == second[:20]))
+
+
+def _count_despite_words(item: Item) -> None:
+    """A quantity such as "1 pack" is what is bought. The references tell what is fitted."""
+    words = item.texts["Quantity"]
+    if named := count_designators(item.texts.get("Reference", "")):
+        item.quantity, item.problem = named, ""
+        item.notes.append(f'the quantity is "{words}", so its references were counted')
 
 
 def _count_names(item: Item, has_quantities: bool) -> None:
