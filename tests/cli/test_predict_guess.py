@@ -52,6 +52,8 @@ LISTS = {
         "Name,Lot Quantity,Unit Quantity,Where used\n1k,300,3,R1-R3\nBSS138,100,1,Q1\n"
     ),
     "packs": "Ref,Qty,Value\nR1-R3,1 pack,1k\nQ1,1,BSS138\nR4,NM,1k\n",
+    "costs under the total": ("Ref,Qty,Value\nR1-R3,3,1k\nQ1,1,BSS138\n,4,Total\n,920,Assembly\n"),
+    "an error among the prices": "Ref,Value,Price\nR1-R3,1k,#VALUE!\nQ1,BSS138,0.1\n",
     "a footer": "Ref,Qty,Value\nR1-R3,3,1k\nQ1,1,BSS138\nBoard count,6,\n",
     "a second source in words": (
         "Qty,Ref,Description,MPN\n3,R1-R3,RES 1K,A1\n,,RES 1K,A2\n1,Q1,BSS138,B1\n"
@@ -150,6 +152,8 @@ def test_guesses(reference, texts, part, sure):
         ("U1", ["MAX7000"], "digital circuits"),
         ("U1", ["DC/DC converter", "SIP-4"], "module"),
         ("Q1", ["AO3400", "SOT-363"], "several"),
+        ("U1", ["LM358"], "module"),
+        ("Q1", ["AO3400"], "several"),
         ("Q1", ["NPN"], "power transistor"),
         ("D1", ["TVS", "SOT23-3"], "several"),
         ("D1", ["LED Blue/Green/Red", "0603"], "several"),
@@ -201,10 +205,15 @@ def test_names_in_place_of_references_are_counted(run):
     assert "no quantity is given, so 2 is taken" in result.err
 
 
-@pytest.mark.parametrize("row", ["R8-R5,1k,,", ",BC847,,BC847B", "-,,7,"])
+@pytest.mark.parametrize("row", ["R8-R5,1k,,", ",BC847,,BC847B", "-,,7,", ",widget,50,"])
 def test_a_row_that_could_stand_for_any_rate_is_refused(run, row):
     result, _ = predict(run, f"Ref,Value,Qty,MPN\nR1,1k,1,\n{row}\nC1,1n,1,\n", "--guess")
     assert result.code == 1
+
+
+def test_an_error_in_a_column_that_is_read_is_refused(run):
+    result, _ = predict(run, "Ref,Value,Qty\nR1,1k,#REF!\nQ1,BSS138,1\n", "--guess")
+    assert "holds the error #REF!" in result.err
 
 
 def test_there_is_one_count_of_parts(run):

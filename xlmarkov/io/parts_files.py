@@ -2,8 +2,10 @@
 
 import re
 from contextlib import suppress
+from copy import copy
 from functools import partial
 
+from xlmarkov.cells.values import SheetRange, is_error
 from xlmarkov.errors import InputError
 from xlmarkov.functions.mil217.designators import designators_in
 from xlmarkov.functions.mil217.parts_lists import MAX_ROWS, PartsList, read_parts_list
@@ -28,7 +30,7 @@ def read_parts_file(source: Source, as_exported: bool = False) -> tuple[PartsLis
 def _read(
     source: Source, as_exported: bool, content: bytes | None = None
 ) -> tuple[PartsList, Found]:
-    read = partial(read_parts_list, argument=str(source.path), as_exported=as_exported)
+    read = partial(_tools_list if as_exported else read_parts_list, argument=str(source.path))
     choose = _whole_board if as_exported else None
     try:
         found = find_table(source, ["parts"], read, choose, most_rows=MAX_ROWS, content=content)
@@ -40,6 +42,23 @@ def _read(
                 rows = read_aligned_text(text)
                 if rows and _has_each_part_once(parts := read(rows), text):
                     return parts, Found(rows, TableFile(source.path, content=b" "), False)
+        raise refusal from None
+
+
+def _tools_list(rows: Table, argument: str = "parts") -> PartsList:
+    """An error in a column that is not read, such as that of the prices, does no harm."""
+    try:
+        return read_parts_list(rows, argument, as_exported=True)
+    except InputError as refusal:
+        if faulty := {at for row in rows for at, cell in enumerate(row) if is_error(cell)}:
+            blanked = copy(rows) if isinstance(rows, SheetRange) else list(rows)
+            blanked[:] = [[None if is_error(cell) else cell for cell in row] for row in rows]
+            with suppress(InputError):
+                parts = read_parts_list(blanked, argument, as_exported=True)
+                layout = parts.layout
+                read = {*layout.columns.values(), *(at for at, _, _ in layout.parameters)}
+                if parts.is_tools and "Reference" in layout.columns and not faulty & read:
+                    return parts
         raise refusal from None
 
 
@@ -71,7 +90,7 @@ def _has_each_part_once(parts: PartsList, text: str) -> bool:
 
 def _whole_board(tables: dict[str, Table]) -> str | None:
     """The sheet with the most references, unless another sheet seems to hold the rest of them."""
-    lists = {name: read_parts_list(rows, as_exported=True) for name, rows in tables.items()}
+    lists = {name: _tools_list(rows) for name, rows in tables.items()}
     names = {name: set(_references(parts)) for name, parts in lists.items()}
     most = max(names, key=lambda name: (len(names[name]), len(lists[name].layout.columns)))
     is_whole = all(2 * len(each & names[most]) >= len(each) for each in names.values())

@@ -5,8 +5,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from xlmarkov.cells.values import shown
 from xlmarkov.errors import InputError, counted
-from xlmarkov.functions.mil217.designators import designators_in
+from xlmarkov.functions.mil217.designators import count_designators, designators_in
 from xlmarkov.functions.mil217.layout import DESCRIBING, Item
 from xlmarkov.functions.mil217.part_parameters import with_size
 from xlmarkov.functions.mil217.parts_lists import PartsList
@@ -27,6 +28,7 @@ from xlmarkov.mil217.methods import survey
 from xlmarkov.mil217.worksheet import own_quality_factor, quantity_text
 
 GUESSED = "Guessed: review the part"
+_MOST_UNKNOWN = 4
 # Any list may have these, so they alone do not ask for the stress method.
 _NOT_STRESSES = {"quality", "gates", "transistors", "bits", "package", "years"}
 _PLASTIC_PACKAGE = re.compile(
@@ -108,15 +110,17 @@ def _guessed(item: Item, environment: Environment, may_guess: bool) -> Guess:
     guess = guess_part(reference, texts, environment, item.footprint)
     is_open = guess is None or guess.may_be_low
     # In place of a reference there may be a name or a description.
-    if reference and is_open and not designators_in(reference):
+    if reference and is_open and not (count_designators(reference) and designators_in(reference)):
         guess = guess_part(reference, [*texts, reference], environment, item.footprint)
         if guess and guess.part and item.label and not guess.may_be_low:
             guess = guess._replace(sure="low", may_be_low="only its name says what it is")
     if guess:
         return guess
-    if item.label or reference.strip(" ,-"):
+    # Many processors in place of what may be no part at all would swamp the total.
+    if reference.strip(" ,-") or (item.label and item.quantity <= _MOST_UNKNOWN):
         return unknown_part(environment)
-    raise InputError("the row does not say what it is; name a part, or give your own Rate or FIT")
+    what = f" for {shown(item.label)}" if item.label else ""
+    raise InputError(f"no part could be guessed{what}; name a part, or give your own Rate or FIT")
 
 
 def _rate_by_handbook(

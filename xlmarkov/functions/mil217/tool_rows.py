@@ -7,12 +7,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from xlmarkov.cells.numbers import as_number
 from xlmarkov.cells.values import Cell, is_blank
 from xlmarkov.functions.mil217.designators import count_designators, designators_in
-from xlmarkov.functions.mil217.layout import NO_QUANTITY, OWN_RATES, Item, Layout
+from xlmarkov.functions.mil217.layout import DESCRIBING, NO_QUANTITY, OWN_RATES, Item, Layout
 from xlmarkov.functions.mil217.not_fitted import NOT_FITTED, has_tools_mark, marked_references
 from xlmarkov.mil217 import find_environment
-from xlmarkov.mil217.guessing import guess_part
+from xlmarkov.mil217.guessing import guess_part, says_something
 
 _PLAIN = re.compile(r'(?<![^\s,;"])(?:[RCLDQUJY]|IC|SW|LED)[1-9]\d{0,2}(?![^\s,;"])')
+_TOTAL = re.compile(r"(?i)\W*(grand )?total\b")
 _FOOTER = re.compile(r"(?i)\b(price|cost|total|sum|count|quantity|boards|date|approved|notes?)\b")
 
 
@@ -22,7 +23,7 @@ def tools_items(
     """The parts, and by reason the indexes of other rows. `repeats` are those of the header."""
     left: dict[str, list[int]] = defaultdict(list)
     items: list[Item] = []
-    under_mark = False
+    under_mark = under_total = False
     for index, cells in _unwrapped(layout, rows, left).items():
         filled = [str(cell) for cell in cells if not is_blank(cell)]
         if len(filled) == 1 and not count_designators(re.sub(r"^\D+$", "", filled[0])):
@@ -33,6 +34,12 @@ def tools_items(
             if not _is_named_part(filled[0]) or under_mark:
                 continue
         item = layout.item(index, cells)
+        if item and "Reference" in item.texts:
+            under_total = False
+        elif item and under_total and not _is_recognised(item):  # such as the costs of assembly
+            continue
+        elif items and "Reference" in items[-1].texts:
+            under_total = under_total or any(_TOTAL.match(text) for text in filled)
         if item is None or _is_no_part(item, filled, "Reference" in layout.columns):
             continue
         if items and _is_second_source(item, items[-1]):
@@ -106,6 +113,11 @@ def _is_named_part(text: str) -> bool:
     """A short text that stands alone may be a part whose quantity was forgotten."""
     guess = len(text.split()) < 3 and guess_part("", [text], find_environment("GB"))
     return bool(guess and guess.part and not re.search(r"s\W*$|:", text, re.IGNORECASE))
+
+
+def _is_recognised(item: Item) -> bool:
+    has_rate = not item.texts.keys().isdisjoint(OWN_RATES)
+    return has_rate or any(says_something(item.texts.get(name, "")) for name in DESCRIBING)
 
 
 def _is_no_part(item: Item, filled: Sequence[str], has_references: bool) -> bool:
