@@ -161,6 +161,8 @@ def test_guesses(reference, texts, part, sure):
         ("R1", ["1k 5W"], "power resistor"),
         ("R1, D1", ["10k"], "could also be a diode"),
         ("C1", ["C_Polarized", "C0603"], "ceramic"),
+        ("L1", ["Inductor", "0 ohm"], "resistor"),
+        ("D1", ["TVS"], "several"),
         ("Y1", ["25MHz"], "oscillator"),
         ("F1", ["Fuse", "1206"], "resettable"),
         ("R1", ["10k"], ""),
