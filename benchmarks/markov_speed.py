@@ -10,6 +10,7 @@ import re
 import resource
 import sys
 import tempfile
+import time
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
@@ -41,6 +42,9 @@ def rows_of(sources, targets, rates):
 def ours(model, chain_file):
     """Seconds to read, seconds and answer for each question, and the peak of memory in GB."""
     saved, read = np.load(chain_file), []
+    # A forked process starts BLAS's threads anew, and they spin while the rows are made.
+    np.ones((500, 500)) @ np.ones((500, 500)), expm(np.eye(500, k=1))
+    time.sleep(0.3)
     rows = rows_of(saved["sources"], saved["targets"], saved["rates"])
     failed = [f"s{state}" for state in saved["failed"]]
     found = {"build": processor_seconds(lambda: read.append(read_model(rows).chain))}

@@ -35,9 +35,9 @@ class Shape(NamedTuple):
     def costs(self, solves: int) -> tuple[float, float]:
         """Of factoring and of iterating, in rough nanoseconds."""
         factoring = 25.0 * self.width**3 + self.entries * (300 + solves * 20)
-        iterating = 3e6 + solves * (
-            1e6 + self.entries * (200 + 3 * self.depth + self.depth**2 / 100)
-        )
+        first = self.entries * (200 + 3 * self.depth + self.depth**2 / 100)
+        # Later solutions use the first one's scale and error bound again.
+        iterating = 3e6 + solves * 1e6 + first * (1 + (solves - 1) / 5)
         return factoring if self.width <= _WIDEST_FACTORED else np.inf, iterating
 
 

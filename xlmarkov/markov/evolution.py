@@ -103,6 +103,12 @@ class Evolution:
         return shape_of(self.rates, int(self.start.argmax()))
 
     @cached_property
+    def _stepped_entries(self) -> int:
+        """The work of one tick, which leaves out the states with no way out."""
+        is_live = np.diff(self.rates.indptr) > 0
+        return int(np.count_nonzero(is_live.take(self.rates.indices)) + 2 * is_live.sum())
+
+    @cached_property
     def _squaring(self) -> Squaring:
         return Squaring(self.held, self.start)
 
@@ -150,7 +156,7 @@ class Evolution:
         size = len(self.start)
         ticks = ticks_needed(self.fastest_rate, float(times.max()), focus is not None)
         weighted = len(times) * min(ticks, 50 * math.sqrt(ticks))
-        stepping = ticks * (3_000 + self.rates.nnz + 2 * size) + weighted * (2_000 + size / 2)
+        stepping = ticks * (4_000 + self._stepped_entries) + weighted * (1_000 + size / 2)
         squaring = math.log2(ticks) * size**3 / 25 + 500 * size**2
         return (
             stepping if stepping < _LONGEST_STEPPING else math.inf,

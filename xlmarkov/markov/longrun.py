@@ -78,18 +78,15 @@ def _restarted(rates: HeldRates, start: Floats, classes: Indices) -> tuple[Float
     A class's share is proportional to the chance of ending in it, and a passing state's share to
     the mean time spent there.
     """
-    count, node = int(classes.max()) + 1, classes.copy()
+    count, node = int(classes.max()) + 1, classes.astype(np.int32)
     passing = np.flatnonzero(classes < 0)
     node[passing] = count + np.arange(len(passing))
     hub = count + len(passing)
     sources, targets, values = transitions_of(rates)
-    shares = stationary(
-        held_rates(
-            hub + 1,
-            np.concatenate([node[sources], np.arange(count), np.full(len(start), hub)]),
-            np.concatenate([node[targets], np.full(count, hub), node]),
-            np.concatenate([values, np.ones(count), start]),
-        ),
-        int(node[start.argmax()]),
-    )
+    first = np.flatnonzero(start)
+    closed, hubs = np.arange(count, dtype=np.int32), np.full(count + len(first), hub, np.int32)
+    sources = np.concatenate([node.take(sources), closed, hubs[count:]])
+    targets = np.concatenate([node.take(targets), hubs[:count], node[first]])
+    values = np.concatenate([values, np.ones(count), start[first]])
+    shares = stationary(held_rates(hub + 1, sources, targets, values), int(node[start.argmax()]))
     return shares[count:hub], shares[:count]

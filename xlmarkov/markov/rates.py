@@ -21,8 +21,9 @@ def rate_matrix(size: int, sources: ArrayLike, targets: ArrayLike, values: Array
 
     rows, columns = np.asarray(sources, np.int32), np.asarray(targets, np.int32)
     rates = np.asarray(values, float)
-    kept = (rows != columns) & (rates > 0)
-    return csr_array((rates[kept], (rows[kept], columns[kept])), shape=(size, size))
+    if not (kept := (rows != columns) & (rates > 0)).all():
+        rows, columns, rates = rows[kept], columns[kept], rates[kept]
+    return csr_array((rates, (rows, columns)), shape=(size, size))
 
 
 def held_rates(size: int, sources: ArrayLike, targets: ArrayLike, values: ArrayLike) -> HeldRates:
@@ -89,9 +90,17 @@ def bypassed(rates: Rates, kept: Indices, inward: Rates, outward: Rates, exits: 
 
 def hops(rates: Rates, sources: Mask) -> Floats:
     """The fewest transitions that lead to each state, which may be infinite."""
-    from scipy.sparse.csgraph import dijkstra
+    from scipy.sparse.csgraph import breadth_first_order, dijkstra
 
-    found = dijkstra(rates, indices=np.flatnonzero(sources), unweighted=True, min_only=True)
+    if np.count_nonzero(sources) != 1:
+        found = dijkstra(rates, indices=np.flatnonzero(sources), unweighted=True, min_only=True)
+        return np.asarray(found)
+    before = breadth_first_order(rates, sources.argmax())[1]
+    found = np.where(before < 0, np.where(sources, 0, np.inf), 1)
+    before = np.where(before < 0, np.arange(len(before)), before)
+    # Each round doubles how far back `before` points, until it is the source.
+    while not np.array_equal(earlier := before[before], before):
+        found, before = found + found[before], earlier
     return np.asarray(found)
 
 

@@ -17,8 +17,8 @@ import numpy as np
 from xlmarkov import progress
 from xlmarkov._numerics.arrays import Floats, Indices
 from xlmarkov._numerics.probabilities import weights_about_peak
-from xlmarkov.markov.kernels import adding_product, reordered
-from xlmarkov.markov.rates import Rates, exit_rates
+from xlmarkov.markov.kernels import adding_product
+from xlmarkov.markov.rates import Rates, exit_rates, restricted
 
 # With this margin no state loses over 98% in a tick, so what stays is never lost in rounding.
 _CLOCK_MARGIN = 1.02
@@ -26,7 +26,7 @@ _TOLERANCE = 1e-13
 # Standard deviations past which a Poisson probability is below the smallest double, and usually
 # negligible.
 _WHOLE_TAIL, _USUAL_TAIL = 39, 8
-_TICKS_AT_ONCE = 8
+_BLOCK_ENTRIES = 2**16
 _NEIGHBOURS = 4096
 
 
@@ -77,6 +77,59 @@ def _later(weights: Floats) -> Floats:
     return np.append(np.cumsum(weights[:0:-1])[::-1], 0.0)
 
 
+class _Ticking:
+    """The distribution after each tick, a block of ticks at a time.
+
+    Only states with a way out are stepped. In a reliability model most are failed ones, whose
+    probability follows from the time spent in the others. So a weighted sum of distributions is
+    kept as three parts: of those stepped, of their running totals, and of the weights.
+    """
+
+    def __init__(self, rates: Rates, start: Floats) -> None:
+        from scipy.sparse import diags_array
+
+        exits = exit_rates(rates)
+        self.clock, live = _CLOCK_MARGIN * float(exits.max()), np.flatnonzero(exits)
+        inflow = (rates.T / self.clock).tocsr()
+        # Rows of equal length side by side halve the time of a product.
+        lengths = np.diff(inflow.indptr)[live]
+        self._live = live = live[np.lexsort((lengths, np.arange(len(live)) // _NEIGHBOURS))]
+        self._ends = np.flatnonzero(exits == 0)
+        self._add_change = adding_product(
+            restricted(inflow, live) - diags_array(exits[live] / self.clock, format="csr")
+        )
+        self._absorbing, self._start = inflow[self._ends][:, live], start
+        self._block = np.zeros((min(max(_BLOCK_ENTRIES // len(live), 8), 64), len(live)))
+        self._next, self._passed = start[live], np.zeros(len(live))
+        self._steps = list(zip(self._block, (*self._block[1:], self._next), strict=True))
+        self.ticks = np.arange(-len(self._block), 0)
+
+    def advance(self) -> None:
+        self._passed += self._block.sum(axis=0)
+        self._block[0] = self._next
+        for before, after in self._steps:
+            after[:] = before
+            self._add_change(before, after)
+        self.ticks = self.ticks + len(self.ticks)
+
+    def nothing(self) -> Floats:
+        return np.zeros(2 * len(self._live) + 1)
+
+    def add(self, weights: Floats, parts: Floats) -> None:
+        """Adds the block's distributions to a sum."""
+        if total := weights.sum():
+            parts[:-1] += (np.array([weights, _later(weights)]) @ self._block).ravel()
+            parts[len(self._live) : -1] += total * self._passed
+            parts[-1] += total
+
+    def whole(self, parts: Floats) -> Floats:
+        """A sum, with an entry for each state."""
+        row: Floats = self._start * parts[-1]
+        row[self._live], passed = parts[:-1].reshape(2, -1)
+        row[self._ends] += self._absorbing @ passed
+        return row
+
+
 def uniformised(
     rates: Rates, start: Floats, times: Floats, summed: bool = False, focus: Floats | None = None
 ) -> Stepped:
@@ -84,47 +137,32 @@ def uniformised(
 
     Given weights as `focus`, it stops once the rows' weighted sums are accurate.
     """
-    from scipy.sparse import diags_array
-
-    exits, size = exit_rates(rates), len(start)
-    clock = _CLOCK_MARGIN * float(exits.max())
-    change = ((rates.T - diags_array(exits)) / clock).tocsr()
-    # Rows of equal length side by side halve the time of a product.
-    order = np.lexsort((np.diff(change.indptr), np.arange(size) // _NEIGHBOURS))
-    add_change = adding_product(reordered(change, order))
-    focus = None if focus is None else focus[order]
-    rows, cut = np.zeros((len(times), size)), np.zeros(len(times))
-    waiting = np.argsort(-times).tolist()
-    running: dict[int, _Window] = {}
-    block, current = np.empty((_TICKS_AT_ONCE, size)), start[order]
-    tick, last = 0, clock * float(times.max()) + 1
-    spent = np.zeros(size)
+    chain = _Ticking(rates, start)
+    clock, spent = chain.clock, chain.nothing()
+    rows, cut = np.zeros((len(times), len(start))), np.zeros(len(times))
+    waiting, last = np.argsort(-times).tolist(), clock * float(times.max()) + 1
+    running: dict[int, tuple[_Window, Floats]] = {}
     while waiting or running:
+        chain.advance()
+        tick = int(chain.ticks[-1])
         # Until a time's weights begin, each tick counts fully in its integral.
         while waiting and _begins(mean := clock * float(times[waiting[-1]]), tick):
-            rows[waiting[-1]] = spent
-            running[waiting.pop()] = _Window(mean, summed, 1 / clock)
-        block[0] = current
-        for before, after in zip(block, (*block[1:], current), strict=True):
-            after[:] = before
-            add_change(before, after)
-        ticks, tick = np.arange(tick, tick + _TICKS_AT_ONCE), tick + _TICKS_AT_ONCE
+            running[waiting.pop()] = _Window(mean, summed, 1 / clock), spent.copy()
         if summed and waiting:
-            spent += block.sum(axis=0) / clock
-        for row, window in list(running.items()):
-            rows[row] += window.weights(ticks) @ block
-            cut[row] = window.after(tick - 1)
-            found = Stepped(rows[row : row + 1], cut[row : row + 1])
-            if cut[row] < _TOLERANCE * (times[row] if summed else 1) + 1e-300 and found.serves(
-                focus
-            ):
-                del running[row]
+            chain.add(np.full(len(chain.ticks), 1 / clock), spent)
+        for row, (window, parts) in list(running.items()):
+            chain.add(window.weights(chain.ticks), parts)
+            cut[row] = window.after(tick)
+            if cut[row] < _TOLERANCE * (times[row] if summed else 1) + 1e-300:
+                rows[row] = chain.whole(parts)
+                if Stepped(rows[row : row + 1], cut[row : row + 1]).serves(focus):
+                    del running[row]
         progress.report("stepping", min(tick / last, 1))
     # Rounding lets the total drift.
     totals = rows.sum(axis=1)
     rows *= ((times if summed else 1) / np.where(totals > 0, totals, 1))[:, None]
-    return Stepped(rows[:, np.argsort(order)], cut)
+    return Stepped(rows, cut)
 
 
 def _begins(mean: float, tick: int) -> bool:
-    return mean - _WHOLE_TAIL * math.sqrt(mean) < tick + _TICKS_AT_ONCE
+    return mean - _WHOLE_TAIL * math.sqrt(mean) < tick + 1
