@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 # The solvers were tuned on the other families only.
-HELD_OUT = ("embedded", "kanban", "mapk_cascade", "polling", "tandem", "queues")
+HELD_OUT = ("majority", "speed-ind", "wear", "cascade", "unrepaired", "ring", "spares")
 
 
 class Model(NamedTuple):
@@ -94,4 +94,66 @@ def _generated() -> Iterator[Model]:
         yield Model("pools", f"{count}x{units}", text, "", _down(count, 9), 100, units > 200)
 
 
-MODELS = [*_public(), *_generated()]
+def _wear(count: int, stages: int) -> str:
+    """Units that wear out in stages. One crew renews the first that has failed."""
+    commands = []
+    for at in range(count):
+        is_first = "".join(f" & x{other}<{stages}" for other in range(at))
+        commands += [
+            f"[] x{at}<{stages} -> {(2 + at) / 1000}: (x{at}'=x{at}+1);",
+            f"[] x{at}={stages}{is_first} -> 0.25: (x{at}'=0);",
+        ]
+    return _module([stages] * count, commands)
+
+
+def _cascade(count: int) -> str:
+    """Units in a circle, each of which fails sooner when a neighbour is down."""
+    commands = []
+    for at in range(count):
+        load = f"(1+30*x{(at - 1) % count}+20*x{(at + 1) % count})"
+        commands += [
+            f"[] x{at}=0 -> {(5 + at) / 10_000}*{load}: (x{at}'=1);",
+            f"[] x{at}=1 -> {0.04 + at / 100:.2f}: (x{at}'=0);",
+        ]
+    return _module([1] * count, commands)
+
+
+def _ring(stations: int, jobs: int) -> str:
+    """Jobs that go round. Those at no station are at the first."""
+    away = "+".join(f"x{at}" for at in range(stations))
+    commands = [f"[] {away}<{jobs} -> 2: (x0'=x0+1);"]
+    for at in range(stations):
+        onward = f" & (x{at + 1}'=min(x{at + 1}+1,{jobs}))" * (at + 1 < stations)
+        commands.append(f"[] x{at}>0 -> {2.1 + at / 2}: (x{at}'=x{at}-1){onward};")
+    return _module([jobs] * stations, commands)
+
+
+def _spares(sites: int, stock: int) -> str:
+    """Stores that are used up one part at a time, and filled at one go."""
+    commands = []
+    for at in range(sites):
+        commands += [
+            f"[] x{at}<{stock} -> {0.5 + at / 4}: (x{at}'=x{at}+1);",
+            f"[] x{at}>{stock // 2} -> {0.1 + at / 20:.2f}: (x{at}'=0);",
+        ]
+    return _module([stock] * sites, commands)
+
+
+def _held_out() -> Iterator[Model]:
+    for count, stages in ((6, 4), (7, 4), (8, 4)):
+        failed = "+".join(f"floor(x{at}/{stages})" for at in range(count)) + ">=3"
+        yield Model("wear", count, _wear(count, stages), "", failed, 8760, count > 7)
+    for count in (13, 15):
+        yield Model("cascade", count, _cascade(count), "", _down(count, 7), 8760)
+    for count in (8, 10):
+        text = _pools([(2, (1 + at) * 1e-5, 0.0) for at in range(count)])
+        yield Model("unrepaired", count, text, "", _down(count, 9), 20_000)
+    for stations, jobs in ((4, 20), (5, 22), (3, 170)):
+        text, size = _ring(stations, jobs), f"{stations}x{jobs}"
+        yield Model("ring", size, text, "", f"x0={jobs}", 200, jobs > 22)
+    for sites, stock in ((3, 24), (4, 16)):
+        failed = " & ".join(f"x{at}={stock}" for at in range(sites))
+        yield Model("spares", f"{sites}x{stock}", _spares(sites, stock), "", failed, 1000)
+
+
+MODELS = [*_public(), *_generated(), *_held_out()]
