@@ -53,10 +53,9 @@ def _pools(pools: list[tuple[int, float, float]]) -> str:
     """Each has so many units, with their failure rate and repair rate."""
     commands = []
     for at, (units, rate, repair) in enumerate(pools):
-        commands += [
-            f"[] x{at}<{units} -> {rate!r}*({units}-x{at}): (x{at}'=x{at}+1);",
-            f"[] x{at}>0 -> {repair!r}*x{at}: (x{at}'=x{at}-1);",
-        ]
+        commands.append(f"[] x{at}<{units} -> {rate!r}*({units}-x{at}): (x{at}'=x{at}+1);")
+        if repair:
+            commands.append(f"[] x{at}>0 -> {repair!r}*x{at}: (x{at}'=x{at}-1);")
     return _module([units for units, _, _ in pools], commands)
 
 

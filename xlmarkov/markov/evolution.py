@@ -149,7 +149,10 @@ class Evolution:
         least: float = _KRYLOV_AT_LEAST + _KRYLOV_FOR_EACH_ENTRY * (
             self.rates.nnz + 2 * len(self.start)
         )
-        return safe > least and safe > least + min(self._shape.costs(krylov.USUAL_SOLVES))
+        if safe <= least:
+            return False
+        factoring, iterating = self._shape.costs(krylov.USUAL_SOLVES)
+        return safe > min(least + factoring, iterating)
 
     def _safe_costs(self, times: Floats, focus: Floats | None) -> tuple[float, float]:
         """Of stepping and of squaring."""
