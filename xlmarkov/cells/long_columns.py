@@ -27,10 +27,10 @@ class Coded(NamedTuple):
     odd: list[Any]
 
 
-def _numbered(cells: Iterable[Cell]) -> tuple[list[Any], Indices]:
+def _numbered(cells: Iterable[Cell], size: int = -1) -> tuple[list[Any], Indices]:
     """The distinct values, and each cell's place among them."""
     seen: dict[Any, int] = defaultdict(count().__next__)
-    codes = np.fromiter(map(seen.__getitem__, cells), np.intp)
+    codes = np.fromiter(map(seen.__getitem__, cells), np.intp, size)
     return list(seen), codes
 
 
@@ -44,7 +44,7 @@ class LongTable:
     """All the cells of a table, numbered in one pass. `odd` is as in `Coded`."""
 
     def __init__(self, rows: Rows) -> None:
-        self._values, codes = _numbered(chain.from_iterable(rows))
+        self._values, codes = _numbered(chain.from_iterable(rows), len(rows) * len(rows[0]))
         self.codes, self.odd = codes.reshape(len(rows), -1), _odd(self._values)
         self._objects = np.fromiter(self._values, object, len(self._values))
 
@@ -57,7 +57,7 @@ class LongTable:
 
     def column(self, at: int, chosen: slice | Indices, rows: Rows) -> "LongColumn":
         """Of the rows that have the `chosen` positions."""
-        part, codes = LongColumn(map(itemgetter(at), rows)), self.codes[chosen, at].copy()
+        codes = self.codes[chosen, at].copy()
         firsts = np.full(len(self._values), len(codes))
         np.minimum.at(firsts, codes, np.arange(len(codes)))
         firsts = np.sort(firsts[firsts < len(codes)])
@@ -65,7 +65,10 @@ class LongTable:
         place[codes[firsts]] = np.arange(len(firsts))
         # Text that is one object in every column is quicker to look up. A number keeps its type.
         values = self._objects[codes[firsts]].tolist()
-        if set(map(type, values)) != {str}:
+        if set(map(type, values)) == {str}:
+            part = LongColumn(self._objects[codes].tolist())
+        else:
+            part = LongColumn(map(itemgetter(at), rows))
             values = list(map(part.__getitem__, firsts.tolist()))
         odd = list(filter(set(self.odd).__contains__, values)) if self.odd else []
         part.coded = Coded(values, firsts, place[codes], odd)
@@ -110,8 +113,10 @@ def maybe_blank(cells: Sequence[Cell]) -> Iterable[Cell]:
 
 
 def has_truth_values(cells: Sequence[Cell]) -> bool:
-    if isinstance(cells, LongColumn) and {0, 1}.isdisjoint(cells.coded.odd):
-        return False
+    if isinstance(cells, LongColumn):
+        values, _, codes, odd = cells.coded
+        rows = np.isin(codes, [values.index(cell) for cell in odd if cell in (0, 1)])
+        cells = list(map(cells.__getitem__, np.flatnonzero(rows).tolist()))
     return bool in set(map(type, cells))
 
 

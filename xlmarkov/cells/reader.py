@@ -222,7 +222,7 @@ def _table(
         label = shown(heading) if heading else rows.column_label(position)
         fields.append(Field(heading, label, position, cells))
     account = Account(rows.argument)
-    table = Table(rows.argument, list(indexes), {}, fields[:], account, bool(headings))
+    table = Table(rows.argument, indexes, {}, fields[:], account, bool(headings))
     for column, at in positions.items():
         if at is not None and at < width:
             table.take(fields[at], column)

@@ -72,7 +72,7 @@ class Table:
     """The data rows of a range, column by column. `at` is a position among those rows."""
 
     argument: str
-    indexes: list[int]
+    indexes: Sequence[int]
     # By the name of the reader's column.
     fields: dict[str, Field]
     # The columns that have not been accounted for yet.
