@@ -6,13 +6,15 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from itertools import chain, count
 from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xlmarkov._numerics.arrays import Indices, Mask
 from xlmarkov.cells.values import Cell, Rows
 
+_Codes: TypeAlias = NDArray[np.int32]
 _ODD_START = re.compile(r"\n(?!\w)")
 
 
@@ -22,15 +24,15 @@ class Coded(NamedTuple):
     values: list[Any]
     firsts: Indices
     # Each cell's place among the values.
-    codes: Indices
+    codes: _Codes
     # The few values that could be blank, an error, a comment or a truth value.
     odd: list[Any]
 
 
-def _numbered(cells: Iterable[Cell], size: int = -1) -> tuple[list[Any], Indices]:
+def _numbered(cells: Iterable[Cell], size: int = -1) -> tuple[list[Any], _Codes]:
     """The distinct values, and each cell's place among them."""
     seen: dict[Any, int] = defaultdict(count().__next__)
-    codes = np.fromiter(map(seen.__getitem__, cells), np.intp, size)
+    codes = np.fromiter(map(seen.__getitem__, cells), np.int32, size)
     return list(seen), codes
 
 
@@ -61,7 +63,7 @@ class LongTable:
         firsts = np.full(len(self._values), len(codes))
         np.minimum.at(firsts, codes, np.arange(len(codes)))
         firsts = np.sort(firsts[firsts < len(codes)])
-        place = np.empty(len(self._values), np.intp)
+        place = np.empty(len(self._values), np.int32)
         place[codes[firsts]] = np.arange(len(firsts))
         # Text that is one object in every column is quicker to look up. A number keeps its type.
         values = self._objects[codes[firsts]].tolist()

@@ -85,7 +85,7 @@ class Balance:
 
     def _stop_at(self, hub: int) -> Floats:
         """Makes every transition into the hub a leak. Returns the source of one entry into it."""
-        rates, leak = self._whole
+        self._hub, (rates, leak) = hub, self._whole
         entry: Floats = np.eye(1, len(leak), hub)[0]
         self._returns = rates @ entry
         self._rates = with_entries(rates, np.where(rates.indices == hub, 0.0, rates.data))
@@ -126,6 +126,8 @@ class Balance:
 
     def solve(self, source: Floats) -> Floats:
         """For a source with no negative entry."""
+        if np.count_nonzero(source) == 1 and (entry := source[self._order[self._hub]]):
+            return self._joined(lambda _: entry * self._excursion)  # as from a start in the hub
         return self._joined(lambda solver: solver.solve(source[self._order], self._tolerance))
 
     def estimate(self, source: Floats) -> Floats:

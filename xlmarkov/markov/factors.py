@@ -10,6 +10,7 @@ from xlmarkov.markov.kernels import row_numbers
 from xlmarkov.markov.rates import Rates, exit_rates
 
 _ROUNDING = 1e-12
+_FLOWS_AT_ONCE = 2**20
 
 
 class Unsolved(ArithmeticError):
@@ -69,13 +70,16 @@ def imbalance(rates: Rates, leak: Floats, source: Floats, held: Floats) -> Float
     """Inflow less outflow. Each flow is rounded once and then summed exactly, so none is lost
     between two states.
     """
-    size, sources, targets = len(held), row_numbers(rates), rates.indices.astype(np.intp)
-    flows = held.take(sources) * rates.data
-    through = np.bincount(targets, abs(flows), size) + np.bincount(sources, abs(flows), size)
-    grid, parts = np.ldexp(4.0, np.frexp(through)[1]), []
-    for end in (targets, sources):
-        own = grid.take(end)
-        coarse = (own + flows) - own
-        parts.append([np.bincount(end, part, size) for part in (coarse, flows - coarse)])
-    whole, rest = np.subtract(parts[0], parts[1])
+    size, sizes = len(held), abs(held)
+    through = sizes @ rates + sizes * exit_rates(rates)
+    grid, sources = np.ldexp(4.0, np.frexp(through)[1]), row_numbers(rates)
+    whole, rest = np.zeros((2, size))
+    for first in range(0, rates.nnz, _FLOWS_AT_ONCE):
+        some = slice(first, first + _FLOWS_AT_ONCE)
+        flows = held.take(sources[some]) * rates.data[some]
+        for end, sign in ((rates.indices[some], 1), (sources[some], -1)):
+            own = grid.take(end)
+            coarse = (own + flows) - own
+            whole += sign * np.bincount(end, coarse, size)
+            rest += sign * np.bincount(end, flows - coarse, size)
     return np.asarray((whole + (source - leak * held)) + rest)

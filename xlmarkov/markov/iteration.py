@@ -165,7 +165,12 @@ class Iteration:
         size = float(abs(first).max())
         growth = size / float(abs(lack).max())
         left = min(left * min(growth, growth**0.5), size / 20)
-        return _bicgstab(lambda values: values - step(values, 0.0), first, left, most)
+
+        def lack_after_step(values: Floats) -> Floats:
+            stepped = step(values, 0.0)
+            return np.subtract(values, stepped, out=stepped)
+
+        return _bicgstab(lack_after_step, first, left, most)
 
 
 def _bicgstab(apply: Callable[[Floats], Floats], rest: Floats, left: float, most: int) -> Floats:
