@@ -143,3 +143,18 @@ def test_the_examples_in_docstrings():
         outcome = doctest.testmod(module)
         assert outcome.attempted
         assert not outcome.failed
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_uniformisation_with_many_states_that_have_no_way_out(seed):
+    rng = np.random.default_rng(seed)
+    size, times = 40, np.array([0.0, 1e-3, 0.7, 30.0, 900.0, 2500.0])
+    dense = 10 ** rng.uniform(-7, 0, (size, size)) * (rng.random((size, size)) < 0.15)
+    dense[1:][rng.random(size - 1) < 0.5] = 0
+    dense[0, 1], start = 1.0, rng.dirichlet(np.ones(size)) if seed % 2 else np.eye(size)[0]
+    np.fill_diagonal(dense, 0)
+    chain = Chain([f"s{at}" for at in range(size)], dense)
+    shares = dict(zip(chain.states, start.tolist(), strict=True))
+    for summed, squared in ((False, chain.distribution), (True, chain.time_in)):
+        found = uniformised(chain.rates, start, times, summed).rows
+        assert found == pytest.approx(squared(times, shares), rel=1e-10, abs=1e-280)
