@@ -21,6 +21,7 @@ from support import close, log_uniform
 
 from xlmarkov import InputError, udfs
 from xlmarkov.markov import balance, elimination, krylov, longrun
+from xlmarkov.markov.balance import shape_of
 from xlmarkov.markov.rates import rate_matrix
 from xlmarkov.markov.squaring import Squaring
 
@@ -143,3 +144,14 @@ def test_long_work_shows_progress_and_stops_on_ctrl_c(tmp_path):
         assert "stopped" in process.communicate(timeout=60)[1]
     assert process.returncode == 130
     assert [path.name for path in tmp_path.iterdir()] == ["ring.csv"]
+
+
+def test_short_steps_are_given_up_when_a_wave_must_travel_far(monkeypatch):
+    size, taken = 3_000, []
+    rates = rate_matrix(size, range(size - 1), range(1, size), np.ones(size - 1))
+    step = krylov._Step
+    monkeypatch.setattr(krylov, "_Step", lambda *given: taken.append(1) or step(*given))
+    asked = rates, shape_of(rates, 0), np.eye(1, size)[0], np.array([2_900.0]), False, None
+    with pytest.raises(krylov.Unsolved):
+        krylov.time_stepping(*asked, affordable=5)
+    assert len(taken) < 20

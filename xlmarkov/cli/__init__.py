@@ -52,7 +52,10 @@ class _Commands(click.Group):
             formatter.write_dl([(str(c.name), str(c.help).split("\n\n")[0]) for c in commands])
 
 
-@click.group(cls=_Commands, context_settings={"max_content_width": 100})
+@click.group(
+    cls=_Commands,
+    context_settings={"max_content_width": 100, "help_option_names": ["-h", "--help"]},
+)
 @click.version_option(__version__, message="xlmarkov %(version)s", help="Show the version.")
 def app() -> None:
     """Reliability and Markov formulas for spreadsheets."""

@@ -8,6 +8,7 @@ from xlmarkov.cells.numbers import TIME, Domain
 from xlmarkov.cells.units import TimeUnit
 from xlmarkov.cells.values import Cell
 from xlmarkov.cli import options
+from xlmarkov.cli.output import report
 from xlmarkov.errors import InputError
 
 MODEL_FILE = options.argument(
@@ -47,6 +48,11 @@ def read_times(options: list[str], unit: TimeUnit | None) -> list[float]:
         # 1,000 and 0,5 are likelier one number than two times.
         if re.search(r",0\d|^0,\d$", option):
             raise InputError(f"--time {option}: write one time as 1000.5, and several as 0, 10, 20")
+        if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", option.strip()):
+            report(
+                f"Warning: --time {option} is read as {option.count(',') + 1} times; for one "
+                f"time write {option.replace(',', '')}"
+            )
         times += [
             read_time(part, "--time", unit)
             for part in re.split(r"\s*[,;][,;\s]*|\s+(?=[\d.+∞-]|inf|steady)", option.strip(", ;"))

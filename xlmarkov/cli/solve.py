@@ -59,10 +59,12 @@ def solve(
     decimal_comma: bool,
 ) -> None:
     """Solve a table of transitions: MTTF, reliability, availability and state probabilities."""
+    from xlmarkov.cli.other_kinds import expecting
     from xlmarkov.io.models import Source, read_question
 
     check_distinct(csv, plot, xlsx)
-    asked = read_question(Source(model, sheet, cells, encoding), failed, initial)
+    with expecting("markov", source := Source(model, sheet, cells, encoding)):
+        asked = read_question(source, failed, initial)
     chain, failed_states, start = asked.model.chain, asked.failed, asked.start
     times = read_times(time or ["inf"], asked.model.account.unit)
     last = max((each for each in times if each < math.inf), default=0.0)

@@ -89,6 +89,7 @@ def tree(
 ) -> None:
     """Solve a fault tree or block diagram exactly: top probability, cut sets and importance."""
     from xlmarkov.cli import tree_results
+    from xlmarkov.cli.other_kinds import expecting
     from xlmarkov.functions.systems.formulas import cut_set_table, importance_table
     from xlmarkov.io.models import Source
     from xlmarkov.io.trees import Tree
@@ -105,7 +106,8 @@ def tree(
             "--samples and --seed are for uncertainty; give --spreads or --uncertainty"
         )
     order = COUNT(max_order, "--max-order") if max_order else math.inf
-    read = Tree(Source(file[0], sheet, cells, encoding), top, models, file[1:])
+    with expecting("system", source := Source(file[0], sheet, cells, encoding)):
+        read = Tree(source, top, models, file[1:])
     times = read_times(time or [], read.unit) or [
         read_time(t, "mission_time", read.unit) for t in [read.mission_time] if t is not None
     ]

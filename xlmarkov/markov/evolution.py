@@ -129,11 +129,16 @@ class Evolution:
             return kept.rows
         rows, cut = np.full((len(times), size), np.nan), np.zeros(len(times))
         left = np.ones(len(times), bool)
-        for method, steps in ((krylov.single_step, 1), (krylov.time_stepping, _USUAL_KRYLOV_STEPS)):
-            if left.any() and self._is_krylov_cheaper(times[left], sizes, steps):
+        for is_single in (True, False):
+            steps = self._affordable_krylov_steps(times[left], sizes) if left.any() else 0
+            if steps > (1 if is_single else _USUAL_KRYLOV_STEPS):
+                asked = self.rates, self._shape, self.start, times[left], summed, sizes
                 with one_blas_thread(), suppress(Unsolved):
-                    found = method(self.rates, self._shape, self.start, times[left], summed, sizes)
-                    rows[left] = found
+                    rows[left] = (
+                        krylov.single_step(*asked)
+                        if is_single
+                        else krylov.time_stepping(*asked, steps)
+                    )
                     left = np.isnan(rows[:, 0])
         if left.any():
             rows[left], cut[left] = self._safely(times[left], summed, sizes)
@@ -144,15 +149,16 @@ class Evolution:
     def _squared(self, times: Floats, summed: bool) -> Floats:
         return self._squaring.time_in(times) if summed else self._squaring.at(times)
 
-    def _is_krylov_cheaper(self, times: Floats, focus: Floats | None, steps: int) -> bool:
-        safe = min(self._safe_costs(times, focus)) / steps
+    def _affordable_krylov_steps(self, times: Floats, focus: Floats | None) -> float:
+        """How many cost as much as the cheaper of the safe methods."""
+        safe = min(self._safe_costs(times, focus))
         least: float = _KRYLOV_AT_LEAST + _KRYLOV_FOR_EACH_ENTRY * (
             self.rates.nnz + 2 * len(self.start)
         )
         if safe <= least:
-            return False
+            return 0.0
         factoring, iterating = self._shape.costs(krylov.USUAL_SOLVES)
-        return safe > min(least + factoring, iterating)
+        return safe / min(least + factoring, max(least, iterating))
 
     def _safe_costs(self, times: Floats, focus: Floats | None) -> tuple[float, float]:
         """Of stepping and of squaring."""

@@ -34,7 +34,7 @@ _ROUGH_STEPS = 10
 _CHECKS = (6, 9, 13, 17, 21, 25, 30, 36, 42, 50, 60, 72)
 _MOST_VECTORS = _CHECKS[-1]
 _FIRST_TICKS = 200
-_MOST_STEPS = 400
+_TELLING_STEPS, _MOST_STEPS = 16, 400
 
 
 class _Asked(NamedTuple):
@@ -155,38 +155,66 @@ def single_step(
 
 
 def time_stepping(
-    rates: Rates, shape: Shape, start: Floats, times: Floats, summed: bool, focus: Floats | None
+    rates: Rates,
+    shape: Shape,
+    start: Floats,
+    times: Floats,
+    summed: bool,
+    focus: Floats | None,
+    affordable: float = math.inf,
 ) -> Floats:
     """A row for each time above 0, in steps short enough to keep every state that matters accurate.
 
-    Probabilities are positive, so the relative errors of the steps at worst add up.
+    Probabilities are positive, so the relative errors of the steps at worst add up. It gives up
+    once it seems to need over `affordable` steps.
     """
     with np.errstate(all="ignore"):
         if focus is not None:
-            rows = _time_stepping(rates, shape, start, times, summed, _USUAL_FLOOR)
+            rows = _time_stepping(rates, shape, start, times, summed, _USUAL_FLOOR, affordable)
             least = _USUAL_FLOOR * len(start) * focus.max() * (times if summed else 1)
             if (rows @ focus >= least).all():
                 return rows
-        rows = _time_stepping(rates, shape, start, times, summed, _STEPPING_FLOOR)
+        rows = _time_stepping(rates, shape, start, times, summed, _STEPPING_FLOOR, affordable)
     return np.where(rows < _STEPPING_FLOOR * (times[:, None] if summed else 1), 0.0, rows)
 
 
+def _steps_left(reached: list[float], end: float) -> float:
+    """If the time reached goes on growing as a power of the number of steps. At first it is 0.
+
+    A wave of probability that travels along a long chain allows only short steps.
+    """
+    if len(reached) < _TELLING_STEPS:
+        return 0.0
+    growth = max(reached[-1] / reached[len(reached) // 2], 2.0)
+    return len(reached) * (math.pow(end / reached[-1], 1 / math.log2(growth)) - 1)
+
+
 def _time_stepping(
-    rates: Rates, shape: Shape, start: Floats, times: Floats, summed: bool, floor: float
+    rates: Rates,
+    shape: Shape,
+    start: Floats,
+    times: Floats,
+    summed: bool,
+    floor: float,
+    affordable: float,
 ) -> Floats:
     now = span = min(_FIRST_TICKS / float(exit_rates(rates).max()), float(times.min()))
     current, spent = (
         uniformised(rates, start, np.array([now]), each).rows[0] for each in (False, True)
     )
     rows, pending = np.empty((len(times), len(start))), np.argsort(-times).tolist()
-    balance, reach, total_error, steps = None, 0.0, 0.0, 0
-    while steps < _MOST_STEPS + len(times) and total_error <= _PROMISED:
+    balance, reach, total_error = None, 0.0, 0.0
+    reached: list[float] = []
+    while len(reached) < _MOST_STEPS + len(times) and total_error <= _PROMISED:
         while pending and times[pending[-1]] <= now:
             rows[pending.pop()] = spent if summed else current
         if not pending:
             return rows
         progress.report("solving over time", now / float(times.max()))
-        end, steps = min(now + span, float(times[pending[-1]])), steps + 1
+        end = min(now + span, float(times[pending[-1]]))
+        reached.append(now)
+        if _steps_left(reached, float(times.max())) > affordable:
+            break
         if balance is None or not 0.7 * reach < end - now < 1.1 * reach:
             balance, reach = _balance(rates, shape, current, end - now), end - now
         step = _Step(balance, current, reach, _Asked(False, None, floor))

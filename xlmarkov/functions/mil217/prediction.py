@@ -201,7 +201,9 @@ def rate_list(
 
 def row_name(rating: Rating) -> str:
     reference = rating.item.texts.get("Reference")
-    return f"row {rating.item.index + 1}" + (f" ({reference[:30]})" if reference else "")
+    if reference and len(reference) > 30:
+        reference = re.sub(r"(?<=[,; ])[^,; ]*$", "", reference[:30]) + "…"
+    return f"row {rating.item.index + 1}" + (f" ({reference})" if reference else "")
 
 
 def total_rate(ratings: Sequence[Rating]) -> float:
