@@ -46,9 +46,9 @@ class LongTable:
     """All the cells of a table, numbered in one pass. `odd` is as in `Coded`."""
 
     def __init__(self, rows: Rows) -> None:
-        self._values, codes = _numbered(chain.from_iterable(rows), len(rows) * len(rows[0]))
-        self.codes, self.odd = codes.reshape(len(rows), -1), _odd(self._values)
-        self._objects = np.fromiter(self._values, object, len(self._values))
+        values, codes = _numbered(chain.from_iterable(rows), len(rows) * len(rows[0]))
+        self.codes, self.odd = codes.reshape(len(rows), -1), _odd(values)
+        self._values = np.fromiter(values, object, len(values))
 
     def rows_of_only(self, wanted: Iterable[Cell]) -> Mask:
         """For each row, whether all its cells are among these."""
@@ -66,9 +66,9 @@ class LongTable:
         place = np.empty(len(self._values), np.int32)
         place[codes[firsts]] = np.arange(len(firsts))
         # Text that is one object in every column is quicker to look up. A number keeps its type.
-        values = self._objects[codes[firsts]].tolist()
+        values = self._values[codes[firsts]].tolist()
         if set(map(type, values)) == {str}:
-            part = LongColumn(self._objects[codes].tolist())
+            part = LongColumn(self._values[codes].tolist())
         else:
             part = LongColumn(map(itemgetter(at), rows))
             values = list(map(part.__getitem__, firsts.tolist()))

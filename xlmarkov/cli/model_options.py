@@ -41,10 +41,10 @@ def read_time(cell: Cell, option: str, unit: TimeUnit | None, domain: Domain = T
     return domain(cells[0], option)
 
 
-def read_times(options: list[str], unit: TimeUnit | None) -> list[float]:
+def read_times(given: list[str], unit: TimeUnit | None) -> list[float]:
     """The times of every --time, each with commas or spaces between."""
     times = []
-    for option in options:
+    for option in given:
         # 1,000 and 0,5 are likelier one number than two times.
         if re.search(r",0\d|^0,\d$", option):
             raise InputError(f"--time {option}: write one time as 1000.5, and several as 0, 10, 20")

@@ -24,6 +24,7 @@ from xlmarkov.errors import InputError
 from xlmarkov.lifetime.kinds import Exponential, Fixed
 from xlmarkov.lifetime.life import MILESTONES, Life
 from xlmarkov.markov import Chain
+from xlmarkov.markov.rates import as_dense
 
 MAX_UNITS = 50
 _MOST_DIRECT_TIMES = 300
@@ -92,7 +93,7 @@ class Standby:
         if not self._spread:
             return Fixed(self._delay).density(times)
         if self._chain:
-            found = self._chain.reward(self._chain.rates.toarray()[:, -1], after)
+            found = self._chain.reward(as_dense(self._chain.held)[:, -1], after)
         else:
             found = _tabulated(self._spread).density(after)
         return np.where(times < self._delay, 0.0, found)

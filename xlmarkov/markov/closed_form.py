@@ -21,6 +21,7 @@ import numpy as np
 from xlmarkov._numerics.rounding import rationalised
 from xlmarkov.errors import InputError
 from xlmarkov.markov.chain import Chain, Start
+from xlmarkov.markov.rates import as_dense
 
 Polynomial: TypeAlias = list[Any]
 
@@ -85,7 +86,7 @@ def closed_form(chain: Chain, states: Sequence[str], start: Start = None) -> lis
             "use MARKOV_TRANSIENT"
         )
     exact = np.vectorize(_meant, otypes=[object])
-    generator = _with_equal_exits(exact(evolution.rates.toarray()))
+    generator = _with_equal_exits(exact(as_dense(evolution.held)))
     exits = generator.sum(axis=1)
     wanted = chain.mask(states)[evolution.reached]
     top, bottom = _transform(generator - np.diag(exits), exact(evolution.start), wanted)

@@ -1,8 +1,9 @@
 """One chain from one start: picks the method for each question and keeps what it has worked out."""
 
 import math
+from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -128,23 +129,27 @@ class Evolution:
         if (kept := self._latest.get((times.tobytes(), summed))) and kept.serves(sizes):
             return kept.rows
         rows, cut = np.full((len(times), size), np.nan), np.zeros(len(times))
-        left = np.ones(len(times), bool)
-        for is_single in (True, False):
-            steps = self._affordable_krylov_steps(times[left], sizes) if left.any() else 0
-            if steps > (1 if is_single else _USUAL_KRYLOV_STEPS):
-                asked = self.rates, self._shape, self.start, times[left], summed, sizes
-                with one_blas_thread(), suppress(Unsolved):
-                    rows[left] = (
-                        krylov.single_step(*asked)
-                        if is_single
-                        else krylov.time_stepping(*asked, steps)
-                    )
-                    left = np.isnan(rows[:, 0])
+        if self._affordable_krylov_steps(times, sizes) > 1:
+            rows[:] = self._by_krylov(krylov.single_step, times, summed, sizes)
+        left = np.isnan(rows[:, 0])
+        steps = self._affordable_krylov_steps(times[left], sizes) if left.any() else 0
+        if steps > _USUAL_KRYLOV_STEPS:
+            in_steps = partial(krylov.time_stepping, affordable=steps)
+            rows[left] = self._by_krylov(in_steps, times[left], summed, sizes)
+            left = np.isnan(rows[:, 0])
         if left.any():
             rows[left], cut[left] = self._safely(times[left], summed, sizes)
         if (left[times > 0].all() or focus is None) and rows.size <= _KEPT_PROBABILITIES:
             self._latest = {(times.tobytes(), summed): Stepped(rows, cut)}
         return rows
+
+    def _by_krylov(
+        self, method: Callable[..., Floats], times: Floats, summed: bool, focus: Floats | None
+    ) -> Floats | float:
+        """NaN where it cannot promise its accuracy."""
+        with one_blas_thread(), suppress(Unsolved):
+            return method(self.rates, self._shape, self.start, times, summed, focus)
+        return math.nan
 
     def _squared(self, times: Floats, summed: bool) -> Floats:
         return self._squaring.time_in(times) if summed else self._squaring.at(times)

@@ -23,7 +23,7 @@ from xlmarkov.errors import InputError
 from xlmarkov.markov.chain import Chain, Start
 from xlmarkov.markov.convolution import convolved
 from xlmarkov.markov.evolution import Evolution
-from xlmarkov.markov.rates import rate_matrix
+from xlmarkov.markov.rates import as_dense, rate_matrix
 
 MAX_STATES = 1_000
 MAX_EVENTS = 200_000
@@ -84,7 +84,7 @@ def _follow(
 
     @cache
     def passing(chain: Chain, span: Fraction) -> Stretch:
-        moves, integral = convolved(chain.rates.toarray(), np.diag(down * 1.0), float(span))
+        moves, integral = convolved(as_dense(chain.held), np.diag(down * 1.0), float(span))
         return Stretch(moves, integral.sum(axis=1))
 
     ends = [leg.end for leg in legs]

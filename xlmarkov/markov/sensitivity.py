@@ -15,6 +15,7 @@ from xlmarkov.errors import InputError
 from xlmarkov.markov.chain import Chain, Start
 from xlmarkov.markov.convolution import convolved
 from xlmarkov.markov.fixed_point import Convolution
+from xlmarkov.markov.rates import as_dense
 
 MAX_STATES = 2_000
 # The share of the two terms that their difference must keep in doubles, for 11 digits and for 6.
@@ -32,7 +33,7 @@ def unreliability_derivatives(
     if size > MAX_STATES:
         raise InputError(f"model has {size:,} states; sensitivities take up to {MAX_STATES:,}")
     down = chain.mask(failed)
-    rates = chain.rates.toarray() * ~down[:, None]
+    rates = as_dense(chain.held) * ~down[:, None]
     # The smaller of the two outcomes cancels less.
     sign = 1 if chain.unreliability(failed, time, start) < 0.5 else -1
     between = np.outer(down if sign > 0 else ~down, chain.start_vector(start))
