@@ -11,9 +11,10 @@ from large_models import counts, numbered, pool, product_distribution, side_by_s
 from support import close, log_uniform
 
 from xlmarkov.markov import elimination, kernels, krylov
-from xlmarkov.markov.balance import Balance, shape_of
+from xlmarkov.markov.balance import Balance
 from xlmarkov.markov.rates import rate_matrix
 from xlmarkov.markov.sensitivity import unreliability_derivatives
+from xlmarkov.markov.shapes import shape_of
 from xlmarkov.markov.uniformisation import uniformised
 
 

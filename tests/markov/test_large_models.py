@@ -21,8 +21,8 @@ from support import close, log_uniform
 
 from xlmarkov import InputError, udfs
 from xlmarkov.markov import balance, elimination, krylov, longrun
-from xlmarkov.markov.balance import shape_of
 from xlmarkov.markov.rates import rate_matrix
+from xlmarkov.markov.shapes import shape_of
 from xlmarkov.markov.squaring import Squaring
 
 FLICKERING = numbered(np.array([[0, 1e4, 0], [2e4, 0, 1e-6], [0, 0, 0]]))
@@ -85,7 +85,7 @@ def test_a_fast_method_is_right_or_gives_way(seed):
     safe = Squaring(rates, start)
     expected = (safe.time_in if summed else safe.at)(times)
     focus = np.eye(260)[rng.randrange(260)]
-    shape = balance.shape_of(rates, 0)
+    shape = shape_of(rates, 0)
     shape = shape._replace(width=10**4) if seed % 4 > 1 else shape  # too wide to factor
     try:
         found = krylov.single_step(rates, shape, start, times, summed, focus)

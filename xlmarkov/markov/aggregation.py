@@ -17,6 +17,8 @@ from xlmarkov.markov.kernels import Sweep, row_numbers, with_entries
 from xlmarkov.markov.rates import Rates, exit_rates, rate_matrix
 
 _INVERTED_STATES = 100
+# Making the groups costs as much as 30 sweeps.
+_RESCALING_SWEEPS = 16
 
 
 class Level:
@@ -25,13 +27,15 @@ class Level:
     `jumps[i, j]` is the chance that the jump from j leads to i, and `leak` that it leads nowhere.
     """
 
-    def __init__(self, jumps: Rates, leak: Floats, scale: Floats) -> None:
+    def __init__(
+        self, jumps: Rates, leak: Floats, scale: Floats, sweep: type[Sweep] = Sweep
+    ) -> None:
         self.scale, self._jumps, self._leak = scale, jumps, leak
         shares = scale.take(jumps.indices)
         shares /= np.repeat(scale, np.diff(jumps.indptr))
         shares *= jumps.data
         self.moves = with_entries(jumps, shares)
-        self.sweep = Sweep(self.moves)
+        self.sweep = sweep(self.moves)
 
     def cycle(self, values: Floats, source: Floats | float) -> Floats:
         """Like a sweep, it is linear and leaves the solution as it is."""
@@ -52,11 +56,11 @@ class Level:
         groups, shares, coarse = self._coarser
         inflow = _sums(groups, source * shares)
         values = np.ones(len(inflow))
-        for _ in range(4):
+        for _ in range(_RESCALING_SWEEPS):
             values = coarse.sweep(values, inflow)
         finer = Level(coarse._jumps, coarse._leak, coarse.scale * values)
         values = (values * finer.rescaled(inflow / values)).take(groups)
-        for _ in range(4):
+        for _ in range(_RESCALING_SWEEPS):
             values = self.sweep(values, source)
         return values
 

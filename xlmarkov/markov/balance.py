@@ -5,49 +5,21 @@ entry a small relative error, and raise `Unsolved` where they cannot promise tha
 """
 
 from collections.abc import Callable
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, partial
 
 import numpy as np
 
 from xlmarkov import progress
-from xlmarkov._numerics.arrays import Floats, Indices
+from xlmarkov._numerics.arrays import Floats
 from xlmarkov.markov.factors import Factors, SeldomVisited, Unsolved
 from xlmarkov.markov.iteration import Iteration
 from xlmarkov.markov.kernels import Sweep, reordered, row_numbers, with_entries
-from xlmarkov.markov.rates import Rates, exit_rates, hops
+from xlmarkov.markov.rates import Rates, exit_rates
+from xlmarkov.markov.shapes import Shape
 
-# Factors are dense over about the widest layer of states, so this bounds their memory.
-_WIDEST_FACTORED = 3_500
-_HUB_SWEEPS, _MOST_HUBS = 16, 20
+_HUB_SWEEPS, _MOST_HUB_SWEEPS, _MOST_HUBS = 8, 600, 20
 # A state that is visited this many times as often as the hub takes its place.
 _BETTER_HUB = 1e3
-
-
-class Shape(NamedTuple):
-    """The states in layers, by the fewest transitions that lead to them from the start."""
-
-    order: Indices
-    width: int
-    depth: int
-    entries: int
-
-    def costs(self, solves: int) -> tuple[float, float]:
-        """Of factoring and of iterating, in rough nanoseconds."""
-        factoring = 25.0 * self.width**3 + self.entries * (300 + solves * 20)
-        first = self.entries * (200 + 3 * self.depth + self.depth**2 / 100)
-        # Later solutions use the first one's scale and error bound again.
-        iterating = 3e6 + solves * 1e6 + first * (1 + (solves - 1) / 5)
-        return factoring if self.width <= _WIDEST_FACTORED else np.inf, iterating
-
-
-def shape_of(rates: Rates, origin: int) -> Shape:
-    size, links = rates.shape[0], np.diff(rates.indptr)
-    layers = np.minimum(hops(rates, np.arange(size) == origin), size).astype(np.intp)
-    widths = np.bincount(layers[links > 0], minlength=1)
-    # Rows of equal length side by side halve the time of a product.
-    order = np.argsort(layers << 20 | np.bincount(rates.indices, minlength=size), kind="stable")
-    return Shape(order, int(widths.max()), int(np.count_nonzero(widths)), rates.nnz + size)
 
 
 class Balance:
@@ -70,7 +42,8 @@ class Balance:
         self._order, self._tolerance = shape.order, tolerance
         self._whole = reordered(rates, shape.order), leak[shape.order]
         factoring, iterating = shape.costs(solves)
-        self._ways: list[type[Factors | Iteration]] = [Iteration, Factors]
+        self._ways: list[Callable[[Rates, Floats], Factors | Iteration]]
+        self._ways = [partial(Iteration, depth=shape.depth), Factors]
         if factoring < iterating:
             self._ways.reverse()
         if factoring == np.inf:
@@ -134,12 +107,10 @@ class Balance:
         """As `solve`, but only to about the right size."""
         return self._joined(lambda solver: solver.estimate(source[self._order]))
 
-    def solve_within(self, source: Floats, largest: Floats) -> Floats:
-        """For a source of either sign. The error is relative to the solution for `largest`."""
+    def solve_within(self, source: Floats, largest: Floats, tolerance: float) -> Floats:
+        """For a source of either sign. `tolerance` is relative to the solution for `largest`."""
         return self._joined(
-            lambda solver: solver.solve_within(
-                source[self._order], largest[self._order], self._tolerance
-            )
+            lambda solver: solver.solve_within(source[self._order], largest[self._order], tolerance)
         )
 
     def _joined(self, solve: Callable[[Factors | Iteration], Floats]) -> Floats:
@@ -172,8 +143,14 @@ def _long_run_guess(rates: Rates) -> Floats:
     jumps = with_entries(rates, rates.data / exit_rates(rates).take(row_numbers(rates)))
     sweep, flows = Sweep(jumps.T.tocsr()), np.eye(1, rates.shape[0])[0]
     flows = sweep(0 * flows, flows)
-    for _ in range(_HUB_SWEEPS):
+    peak = 0
+    for count in range(1, _MOST_HUB_SWEEPS):
         progress.checkpoint()
         flows = sweep(flows, 0.0) + flows / 8  # sweeps alone can go round in a cycle
         flows /= flows.max()
+        if count % _HUB_SWEEPS == 0:
+            # A peak that is far from the start takes long to get there.
+            if count > _HUB_SWEEPS and flows[peak] > 0.995:
+                break
+            peak = int(flows.argmax())
     return flows

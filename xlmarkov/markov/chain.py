@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from xlmarkov import _checks
 from xlmarkov._checks import Names
 from xlmarkov._notebook import Drawn
-from xlmarkov._numerics.arrays import Floats, Mask
+from xlmarkov._numerics.arrays import Floats, Indices, Mask
 from xlmarkov.errors import InputError, counted, described, listed, suggestion
 from xlmarkov.markov.evolution import Evolution
 from xlmarkov.markov.matrices import (
@@ -58,6 +58,7 @@ class Chain(Drawn):
         self.states: tuple[str, ...] = tuple(_checks.ordered(states, "states"))
         self.default_start: Start = None  # a net's chain has its own
         self._index = state_index(self.states)
+        self._looked_up: tuple[list[str], Indices] = [], np.empty(0, np.intp)
         # For the solvers. Callers use `rates`, which has one form at every size.
         self.held = matrix = checked_rates(self.states, rates)
         self._evolve = lru_cache(_KEPT_EVOLUTIONS)(
@@ -249,8 +250,13 @@ class Chain(Drawn):
         """For each state, whether it is among `states`. Raises `InputError` for an unknown name."""
         mask = np.zeros(len(self.states), bool)
         if type(states) is list and type(self.states[0]) is str:
-            with suppress(KeyError, TypeError):  # a long list is looked up just once
-                mask[np.fromiter(map(self._index.__getitem__, states), np.intp)] = True
+            with suppress(KeyError, TypeError, ValueError):
+                # Each measure names the same failed states, and there may be a million of them.
+                names, places = self._looked_up
+                if states != names:
+                    places = np.fromiter(map(self._index.__getitem__, states), np.intp)
+                    self._looked_up = states.copy(), places
+                mask[places] = True
                 return mask
         mask[list(map(self._index.__getitem__, self.names(states)))] = True
         return mask

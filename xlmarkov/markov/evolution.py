@@ -8,10 +8,9 @@ from functools import cached_property, partial
 import numpy as np
 
 from xlmarkov._numerics.arrays import Floats, Indices
-from xlmarkov._numerics.threads import one_blas_thread
+from xlmarkov._numerics.threads import solver_threads
 from xlmarkov.errors import InputError
 from xlmarkov.markov import krylov, longrun
-from xlmarkov.markov.balance import Shape, shape_of
 from xlmarkov.markov.factors import Unsolved
 from xlmarkov.markov.rates import (
     HeldRates,
@@ -22,6 +21,7 @@ from xlmarkov.markov.rates import (
     reachable,
     restricted,
 )
+from xlmarkov.markov.shapes import Shape, shape_of
 from xlmarkov.markov.squaring import Squaring
 from xlmarkov.markov.uniformisation import Stepped, ticks_needed, uniformised
 
@@ -147,7 +147,7 @@ class Evolution:
         self, method: Callable[..., Floats], times: Floats, summed: bool, focus: Floats | None
     ) -> Floats | float:
         """NaN where it cannot promise its accuracy."""
-        with one_blas_thread(), suppress(Unsolved):
+        with solver_threads(), suppress(Unsolved):
             return method(self.rates, self._shape, self.start, times, summed, focus)
         return math.nan
 
@@ -180,7 +180,7 @@ class Evolution:
     def _safely(self, times: Floats, summed: bool, focus: Floats | None) -> Stepped:
         stepping, squaring = self._safe_costs(times, focus)
         if stepping < squaring:
-            with one_blas_thread():
+            with solver_threads():
                 return uniformised(self.rates, self.start, times, summed, focus)
         if squaring < math.inf:
             return Stepped(self._squared(times, summed), np.zeros(len(times)))

@@ -4,8 +4,7 @@ Each state's flow is measured in a rough estimate of itself, so that unlikely st
 as likely ones. The equations' inverse has no negative entry. So once a solution y is known for a
 source of at least 1 in every state, any other solution is within y × its largest imbalance.
 
-Van der Vorst, Bi-CGSTAB, SIAM J. Sci. Stat. Comput. 13 (1992) 631-644. For the bound: Berman and
-Plemmons, Nonnegative Matrices in the Mathematical Sciences, SIAM, 1994, chapter 6.
+Berman and Plemmons, Nonnegative Matrices in the Mathematical Sciences, SIAM, 1994, chapter 6.
 """
 
 from collections.abc import Callable
@@ -15,29 +14,35 @@ import numpy as np
 from xlmarkov import progress
 from xlmarkov._numerics.arrays import Floats
 from xlmarkov.markov.aggregation import Level
+from xlmarkov.markov.bicgstab import bicgstab
 from xlmarkov.markov.factors import SeldomVisited, Unsolved, imbalance
-from xlmarkov.markov.kernels import Sweep, with_entries
+from xlmarkov.markov.kernels import Sweep, SweepBothWays, with_entries
 from xlmarkov.markov.rates import Rates, exit_rates
 
 # Every state is given this much of the largest source. So no flow underflows, and a likely region
 # behind very unlikely states still shows. Flows that it could change are given as 0.
 _TRICKLE, _SMALLEST_FLOW = 1e-285, 1e-260
 _ROUNDING = 4e-16
+# An imbalance at which a solution has, as a rule, about its right size in every state.
+_BALANCED = 1e-7
 _ROUGH_SWEEPS, _PLAIN_STEPS, _CYCLE_STEPS = 60, 120, 150
-_MOST_RESCALINGS = 40
+_MOST_RESCALINGS, _MOST_DEPTH = 40, 600
 
 
 class Iteration:
-    """`error` bounds the relative error of each entry of the latest solution."""
+    """`error` bounds the relative error of each entry of the latest solution.
+
+    `depth` is the number of layers of states. A change travels back about one layer in a sweep.
+    """
 
     # For a source of up to 1, the flow through a state at which `SeldomVisited` is raised.
     most_flow = np.inf
 
-    def __init__(self, rates: Rates, leak: Floats) -> None:
+    def __init__(self, rates: Rates, leak: Floats, depth: int) -> None:
         self._rates, self._leak, self._exits = rates, leak, exit_rates(rates) + leak
         inflow = rates.T.tocsr()
         self._jumps = with_entries(inflow, inflow.data / self._exits.take(inflow.indices))
-        self._sweep = Sweep(self._jumps)
+        self._sweep, self._depth = Sweep(self._jumps), min(depth, _MOST_DEPTH)
         self._is_slow, self._source, self.error = False, 0 * leak, np.inf
         self._estimated: tuple[Floats, Floats] | None = None
 
@@ -89,9 +94,12 @@ class Iteration:
         return np.where(self._level.scale > _SMALLEST_FLOW, found, 0.0)
 
     def _roughly(self, source: Floats, flows: Floats) -> Floats:
-        for count in range(_ROUGH_SWEEPS):
+        for count in range(max(_ROUGH_SWEEPS, self._depth)):
             progress.checkpoint()
             before, flows = flows, self._sweep(flows, source)
+            # Where little but the trickle flows, it flows back towards the start.
+            if count == 2 and type(self._sweep) is Sweep and (flows < _SMALLEST_FLOW).mean() > 0.1:
+                self._sweep = SweepBothWays(self._jumps)
             if count % 4 == 3 and (ratios := flows / before).max() < 1.1 and ratios.min() > 0.9:
                 break
         else:
@@ -106,22 +114,30 @@ class Iteration:
                 break
             if flows.max() > self.most_flow:
                 raise SeldomVisited(flows)
-            self._level = level = Level(self._jumps, self._leak / self._exits, flows)
+            self._level = level = Level(
+                self._jumps, self._leak / self._exits, flows, type(self._sweep)
+            )
             inflow = source / flows
             if self._is_slow:
                 values = level.rescaled(inflow)
                 if not (values.min() > 0.1 and values.max() < 10):
                     flows = flows * values
                     continue
-            bound = self._error_bound() if is_bounded else np.ones(1)
-            values = np.ones(len(flows))
-            lack = level.moves @ values - values + inflow
-            values += self._change(lack, 1e-2 / bound.max())
-            if values.min() > 1e-2 and values.max() < 1e3:
+            values = self._within(inflow, np.ones(len(flows)), _BALANCED if is_bounded else 1e-2)
+            # On a poor scale the bound would cost as much as the solution, and be of no use.
+            if is_bounded and _is_near(values):
+                bound = self._error_bound()
+                values = self._within(inflow, values, 1e-2 / bound.max())
                 self._gain = float((bound / values).max())
+            if _is_near(values):
                 return values
             flows = self._sweep(flows * np.maximum(values, 1e-3), source)
         raise Unsolved
+
+    def _within(self, source: Floats, values: Floats, left: float) -> Floats:
+        lack = self._level.moves @ values - values + source
+        is_done = abs(lack).max() <= min(left, _BALANCED)
+        return values if is_done else values + self._change(lack, left)
 
     def _error_bound(self) -> Floats:
         """The most by which an imbalance of 1 in every state can move each one."""
@@ -158,8 +174,8 @@ class Iteration:
         raise Unsolved
 
     def _change(self, lack: Floats, left: float) -> Floats:
-        level = self._level
-        step, most = (level.cycle, _CYCLE_STEPS) if self._is_slow else (level.sweep, _PLAIN_STEPS)
+        level, plain_steps = self._level, max(_PLAIN_STEPS, self._depth)
+        step, most = (level.cycle, _CYCLE_STEPS) if self._is_slow else (level.sweep, plain_steps)
         first = step(np.zeros(len(lack)), lack)
         # What is watched is the residual after a step, which can be far from that before it.
         size = float(abs(first).max())
@@ -170,36 +186,9 @@ class Iteration:
             stepped = step(values, 0.0)
             return np.subtract(values, stepped, out=stepped)
 
-        return _bicgstab(lack_after_step, first, left, most)
+        return bicgstab(lack_after_step, first, left, most)
 
 
-def _bicgstab(apply: Callable[[Floats], Floats], rest: Floats, left: float, most: int) -> Floats:
-    """Solves apply(x) = rest, until no entry of the residual is above `left`."""
-    from scipy.linalg.blas import daxpy, idamax
-
-    result, direction = np.zeros(len(rest)), rest.copy()
-    shadow = np.random.default_rng(0).random(len(rest))
-    overlap = shadow @ rest
-    for _ in range(most):
-        progress.checkpoint()
-        if (size := abs(rest[idamax(rest)])) <= left:
-            return result
-        if not size < np.inf:
-            break
-        moved = apply(direction)
-        length = overlap / (shadow @ moved)
-        daxpy(direction, result, a=length)
-        daxpy(moved, rest, a=-length)
-        if abs(rest[idamax(rest)]) <= left:
-            continue
-        turned = apply(rest)
-        along, square = turned @ rest, turned @ turned
-        # A step that is nearly 0 would stall the next ones (Sleijpen and van der Vorst, 1995).
-        weight = np.copysign(max(abs(along), 0.7 * np.sqrt(square * (rest @ rest))), along) / square
-        daxpy(rest, result, a=weight)
-        daxpy(turned, rest, a=-weight)
-        before, overlap = overlap, shadow @ rest
-        daxpy(moved, direction, a=-weight)
-        direction *= overlap / before * length / weight
-        direction += rest
-    raise Unsolved
+def _is_near(values: Floats) -> bool:
+    """Whether a solution is near enough to the scale that it is measured in."""
+    return bool(values.min() > 1e-2 and values.max() < 1e3)

@@ -9,6 +9,9 @@ import numpy as np
 from xlmarkov._numerics.arrays import Floats, Indices
 from xlmarkov.markov.rates import Rates
 
+# With fewer entries, handing half of them to a second thread costs what it saves.
+_FEWEST_SHARED = 2_000_000
+
 
 @cache
 def _row_by_row() -> Callable[..., None] | None:
@@ -26,12 +29,22 @@ def _row_by_row() -> Callable[..., None] | None:
     return csr_matvec if values.tolist() == [1, 3, 15] else None
 
 
-def adding_product(matrix: Rates) -> Callable[[Floats, Floats], Any]:
-    """A function that adds matrix @ (its first vector) to its second."""
+def halves(matrix: Rates) -> list[slice]:
+    """Its rows in two parts of equal work, or in one if a second core would not pay."""
+    size = matrix.shape[0]
+    if matrix.nnz < _FEWEST_SHARED:
+        return [slice(0, size)]
+    middle = int(np.searchsorted(matrix.indptr, matrix.nnz // 2))
+    return [slice(0, middle), slice(middle, size)]
+
+
+def add_product(matrix: Rates, vector: Floats, total: Floats, rows: slice) -> None:
+    """Adds matrix @ vector to `total`, in these rows only."""
     if loop := _row_by_row():
-        parts = *matrix.shape, matrix.indptr, matrix.indices, matrix.data
-        return lambda vector, total: loop(*parts, vector, total)
-    return lambda vector, total: np.add(total, matrix @ vector, out=total)
+        starts, count = matrix.indptr[rows.start :], rows.stop - rows.start
+        loop(count, len(vector), starts, matrix.indices, matrix.data, vector, total[rows])
+    else:
+        total[rows] += (matrix @ vector)[rows]
 
 
 def row_numbers(matrix: Rates) -> Indices:
@@ -55,23 +68,45 @@ def reordered(matrix: Rates, order: Indices) -> Rates:
     return with_entries(rows, rows.data, place.take(rows.indices))
 
 
+def backwards(matrix: Rates) -> Rates:
+    """A copy whose rows and columns are in reverse order."""
+    from scipy.sparse import csr_array
+
+    columns, starts = matrix.shape[1] - 1 - matrix.indices[::-1], matrix.nnz - matrix.indptr[::-1]
+    return csr_array((matrix.data[::-1].copy(), columns, starts), matrix.shape)
+
+
 class Sweep:
-    """One Gauss-Seidel sweep of x = matrix @ x + source, at the cost of one product."""
+    """One Gauss-Seidel sweep of x = matrix @ x + source, at the cost of one product.
+
+    It keeps to one core: two halves that took each other's old values would need a quarter more.
+    """
 
     def __init__(self, matrix: Rates) -> None:
         self._size = size = matrix.shape[0]
         # The old values stand before the new, and entries below the diagonal point at the new.
         columns = matrix.indices + (matrix.indices < row_numbers(matrix)) * np.int32(size)
         self._wide = with_entries(matrix, matrix.data, columns, 2 * size)
-        self._add = adding_product(self._wide)
 
     def __call__(self, values: Floats, source: Floats | float) -> Floats:
         size, both = self._size, np.empty(2 * self._size)
         both[:size], both[size:] = values, source
         if _row_by_row():
-            self._add(both, both[size:])
+            add_product(self._wide, both, both[size:], slice(0, size))
             return both[size:]
         from scipy.sparse.linalg import spsolve_triangular
 
         known = self._wide[:, :size] @ values + source
         return np.asarray(spsolve_triangular(-self._wide[:, size:], known, unit_diagonal=True))
+
+
+class SweepBothWays(Sweep):
+    """A sweep from the last row to the first, and then one from the first to the last."""
+
+    def __init__(self, matrix: Rates) -> None:
+        super().__init__(matrix)
+        self._back = Sweep(backwards(matrix))
+
+    def __call__(self, values: Floats, source: Floats | float) -> Floats:
+        back = self._back(values[::-1], source if isinstance(source, float) else source[::-1])
+        return super().__call__(back[::-1], source)

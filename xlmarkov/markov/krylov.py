@@ -6,7 +6,7 @@ is accepted when more basis vectors no longer change it.
 
 The scaling is this project's. The shift-and-invert method follows van den Eshof and Hochbruck,
 Preconditioning Lanczos approximations to the matrix exponential, SIAM J. Sci. Comput. 27 (2006)
-1438-1457.
+1438-1457. So does solving less exactly for the later vectors.
 """
 
 import math
@@ -16,14 +16,15 @@ import numpy as np
 
 from xlmarkov import progress
 from xlmarkov._numerics.arrays import Floats
-from xlmarkov.markov.balance import Balance, Shape
+from xlmarkov.markov.balance import Balance
 from xlmarkov.markov.factors import Unsolved
 from xlmarkov.markov.rates import Rates, exit_rates
+from xlmarkov.markov.shapes import Shape
 from xlmarkov.markov.uniformisation import uniformised
 
 USUAL_SOLVES = 30
 _TOLERANCE = 2e-11
-_SOLVED_WITHIN = 1e-12
+_SOLVED_WITHIN, _LOOSEST = 1e-12, 1e-4
 _PROMISED = 1e-9
 _ROUNDING = 1e-14
 # States below this are near underflow, and are only held to an absolute error.
@@ -42,6 +43,8 @@ class _Asked(NamedTuple):
     # Only rows @ focus need be accurate; without it, each state that is above `floor`.
     focus: Floats | None = None
     floor: float = _FLOOR
+    # No earlier time is wanted, for which the later vectors would count for more.
+    is_only_time: bool = False
 
 
 class _Step:
@@ -62,16 +65,19 @@ class _Step:
         self._basis = np.empty((_MOST_VECTORS + 1, len(start)))
         self._basis[0] = first / self._scale / self._length
         self._projected = np.zeros((_MOST_VECTORS + 1, _MOST_VECTORS))
+        # How far each vector's image may be off, beyond the usual, as a share of the scale.
+        self._slack = np.zeros(_MOST_VECTORS)
         self._forms: list[tuple[Floats, Floats, Floats]] = []
         self._extend(balance, span)
 
     def _extend(self, balance: Balance, span: float) -> None:
         from scipy.linalg import schur, solve_triangular
 
-        largest = self._scale / self._step
+        largest, tolerance = self._scale / self._step, _SOLVED_WITHIN
         for size in range(1, _MOST_VECTORS + 1):
             known = self._basis[:size]
-            new = balance.solve_within(known[-1] * largest, largest) / self._scale
+            new = balance.solve_within(known[-1] * largest, largest, tolerance) / self._scale
+            self._slack[size - 1] = (tolerance - _SOLVED_WITHIN) * abs(known[-1]).max()
             for _ in range(2):
                 overlaps = known @ new
                 new -= overlaps @ known
@@ -89,30 +95,40 @@ class _Step:
                 form = np.eye(size) - inverse, inverse @ vectors[0].conj(), vectors
                 self._forms = [form] * 2 if is_complete else [*self._forms[-1:], form]
                 if len(self._forms) == 2:
-                    _, change, rounding = self.at(span)
+                    _, change, rounding, _ = self.at(span)
                     if change <= max(_TOLERANCE / 5, rounding) < np.inf:
                         return
+                    if self._asked.is_only_time:
+                        tolerance = self._relaxed(span, rounding)
             self._basis[size] = new / length
 
-    def at(self, time: float, summed: bool = False) -> tuple[Floats, float, float]:
-        """The row, its relative change with the last vectors, and its relative rounding error."""
+    def _relaxed(self, span: float, rounding: float) -> float:
+        """The tolerance for the next vectors, which count for less than the last ones."""
+        weights = self._weights(self._forms[-1], _ROUGH_STEPS, self._asked.summed)
+        last = abs(weights[-2:]).max() * abs(self._basis[len(weights) - 1]).max()
+        share = last / (span if self._asked.summed else 1) * rounding / _ROUNDING
+        return float(np.clip(np.nan_to_num(_SOLVED_WITHIN / share), _SOLVED_WITHIN, _LOOSEST))
+
+    def at(self, time: float, summed: bool = False) -> tuple[Floats, float, float, float]:
+        """The row and three relative errors: the change with the last vectors, the rounding, and
+        what the relaxed solutions add.
+        """
         summed, focus = summed or self._asked.summed, self._asked.focus
-        earlier, row = (self._row(form, time / self._step, summed) for form in self._forms)
+        weights = [self._weights(form, time / self._step, summed) for form in self._forms]
+        earlier, row = (each @ self._basis[: len(each)] * self._scale for each in weights)
         if not np.isfinite(row - earlier).all():
-            return row, np.inf, np.inf
+            return row, np.inf, np.inf, np.inf
         unit = time if summed else 1.0
         parts = np.array([row, row - earlier, _ROUNDING * unit * self._scale])
         value, change, rounding = parts if focus is None else parts @ focus
         value = np.maximum(value, self._asked.floor * unit)
         if (abs(change) > value + rounding).any():
-            return row, np.inf, np.inf
-        return (
-            np.maximum(row, 0),
-            float((abs(change) / value).max()),
-            float((rounding / value).max()),
-        )
+            return row, np.inf, np.inf, np.inf
+        change, rounding = (float((abs(part) / value).max()) for part in (change, rounding))
+        slack = float(abs(weights[-1]) @ self._slack[: len(weights[-1])]) / unit
+        return np.maximum(row, 0), change, rounding, slack and slack * rounding / _ROUNDING
 
-    def _row(self, form: tuple[Floats, Floats, Floats], steps: float, summed: bool) -> Floats:
+    def _weights(self, form: tuple[Floats, Floats, Floats], steps: float, summed: bool) -> Floats:
         from scipy.linalg import expm
 
         generator, start, vectors = form
@@ -122,8 +138,7 @@ class _Step:
             moved = expm(bordered * steps)[:-1, -1] * self._step
         else:
             moved = expm(generator * steps) @ start
-        weights = (vectors @ moved).real * self._length
-        return np.asarray(weights @ self._basis[: len(start)] * self._scale)
+        return np.asarray((vectors @ moved).real * self._length)
 
 
 def _balance(rates: Rates, shape: Shape, current: Floats, span: float) -> Balance:
@@ -138,7 +153,8 @@ def single_step(
     """A row for each time, each in one step from 0. It is NaN where that is not accurate."""
     rows = np.full((len(times), len(start)), np.nan)
     rows[times == 0] = 0 if summed else start
-    step, reach, asked = None, 0.0, _Asked(summed, focus)
+    step, reach = None, 0.0
+    asked = _Asked(summed, focus, is_only_time=np.count_nonzero(times) == 1)
     with np.errstate(all="ignore"):
         for at in np.argsort(-times)[: np.count_nonzero(times)]:
             time = float(times[at])
@@ -218,7 +234,7 @@ def _time_stepping(
         if balance is None or not 0.7 * reach < end - now < 1.1 * reach:
             balance, reach = _balance(rates, shape, current, end - now), end - now
         step = _Step(balance, current, reach, _Asked(False, None, floor))
-        row, change, rounding = step.at(end - now)
+        row, change, rounding, _ = step.at(end - now)
         during, *errors = step.at(end - now, summed=True) if summed else (row, 0.0)
         if max((change + rounding) / 2, sum(errors) / 5) > _TOLERANCE:
             span = (end - now) / 3

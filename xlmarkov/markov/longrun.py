@@ -14,11 +14,12 @@ import numpy as np
 
 from xlmarkov import progress
 from xlmarkov._numerics.arrays import Floats, Indices
-from xlmarkov._numerics.threads import one_blas_thread
-from xlmarkov.markov import elimination
-from xlmarkov.markov.balance import Balance, shape_of
+from xlmarkov._numerics.threads import solver_threads
+from xlmarkov.markov import elimination, first_step
+from xlmarkov.markov.balance import Balance
 from xlmarkov.markov.factors import Unsolved
 from xlmarkov.markov.rates import HeldRates, held_rates, restricted, transitions_of
+from xlmarkov.markov.shapes import shape_of
 
 _ALWAYS_ELIMINATED = 200
 # An answer is a ratio of two sums, so its error can be twice this.
@@ -28,7 +29,7 @@ _TOLERANCE = 5e-11
 def stationary(rates: HeldRates, origin: int = 0) -> Floats:
     """Of an irreducible chain that starts in `origin`."""
     if rates.shape[0] > _ALWAYS_ELIMINATED:
-        with one_blas_thread(), np.errstate(all="ignore"), suppress(Unsolved):
+        with solver_threads(), np.errstate(all="ignore"), suppress(Unsolved):
             no_leak, shape = np.zeros(rates.shape[0]), shape_of(rates, origin)
             times = Balance(rates, no_leak, shape, None, 1, _TOLERANCE).excursion
             if 0 < (total := float(times.sum())) < np.inf:
@@ -57,6 +58,9 @@ def limit(rates: HeldRates, start: Floats, classes: Indices, focus: Floats | Non
 
 def mean_time_to_absorption(rates: HeldRates, start: Floats, classes: Indices) -> float:
     """Every state must be reachable from `start`. Infinite when the mean overflows."""
+    if len(start) > _ALWAYS_ELIMINATED:
+        with solver_threads(), np.errstate(all="ignore"), suppress(Unsolved):
+            return float(start @ first_step.mean_times(rates, _TOLERANCE))
     passing, (absorbed,) = _restarted(rates, start, np.minimum(classes, 0))
     return float(passing.sum() / absorbed) if absorbed > 1e-305 else np.inf
 

@@ -10,6 +10,7 @@ Fox and Glynn, Computing Poisson probabilities, Comm. ACM 31 (1988) 440-445.
 """
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,8 @@ import numpy as np
 from xlmarkov import progress
 from xlmarkov._numerics.arrays import Floats, Indices
 from xlmarkov._numerics.probabilities import weights_about_peak
-from xlmarkov.markov.kernels import adding_product
+from xlmarkov._numerics.threads import for_each
+from xlmarkov.markov.kernels import add_product, halves
 from xlmarkov.markov.rates import Rates, exit_rates, restricted
 
 # With this margin no state loses over 98% in a tick, so what stays is never lost in rounding.
@@ -95,9 +97,9 @@ class _Ticking:
         lengths = np.diff(inflow.indptr)[live]
         self._live = live = live[np.lexsort((lengths, np.arange(len(live)) // _NEIGHBOURS))]
         self._ends = np.flatnonzero(exits == 0)
-        self._add_change = adding_product(
-            restricted(inflow, live) - diags_array(exits[live] / self.clock, format="csr")
-        )
+        leaving = diags_array(exits[live] / self.clock, format="csr")
+        self._change = restricted(inflow, live) - leaving
+        self._halves = halves(self._change)
         self._absorbing, self._start = inflow[self._ends][:, live], start
         self._block = np.zeros((min(max(_BLOCK_ENTRIES // len(live), 8), 64), len(live)))
         self._next, self._passed = start[live], np.zeros(len(live))
@@ -105,12 +107,18 @@ class _Ticking:
         self.ticks = np.arange(-len(self._block), 0)
 
     def advance(self) -> None:
-        self._passed += self._block.sum(axis=0)
-        self._block[0] = self._next
+        for_each(self._begin_block, self._halves)
         for before, after in self._steps:
-            after[:] = before
-            self._add_change(before, after)
+            for_each(partial(self._tick, before, after), self._halves)
         self.ticks = self.ticks + len(self.ticks)
+
+    def _begin_block(self, states: slice) -> None:
+        self._passed[states] += self._block[:, states].sum(axis=0)
+        self._block[0, states] = self._next[states]
+
+    def _tick(self, before: Floats, after: Floats, states: slice) -> None:
+        after[states] = before[states]
+        add_product(self._change, before, after, states)
 
     def nothing(self) -> Floats:
         return np.zeros(2 * len(self._live) + 1)
@@ -118,9 +126,21 @@ class _Ticking:
     def add(self, weights: Floats, parts: Floats) -> None:
         """Adds the block's distributions to a sum."""
         if total := weights.sum():
-            parts[:-1] += (np.array([weights, _later(weights)]) @ self._block).ravel()
-            parts[len(self._live) : -1] += total * self._passed
+            both, sums = np.array([weights, _later(weights)]), parts[:-1].reshape(2, -1)
+
+            def add_part(states: slice) -> None:
+                sums[:, states] += both @ self._block[:, states]
+                sums[1, states] += total * self._passed[states]
+
+            for_each(add_part, self._halves)
             parts[-1] += total
+
+    def absorbed(self, focus: Floats) -> tuple[Floats, float] | None:
+        """The next distribution and what still moves in it, if that cannot change its sum."""
+        if (moving := float(self._next.sum())) > _TOLERANCE:
+            return None
+        row = self.whole(np.concatenate([self._next, self._passed + self._block.sum(axis=0), [1]]))
+        return (row, moving) if 2 * moving * focus.max() <= _TOLERANCE * (row @ focus) else None
 
     def whole(self, parts: Floats) -> Floats:
         """A sum, with an entry for each state."""
@@ -157,6 +177,13 @@ def uniformised(
                 rows[row] = chain.whole(parts)
                 if Stepped(rows[row : row + 1], cut[row : row + 1]).serves(focus):
                     del running[row]
+        if focus is not None and (final := chain.absorbed(focus)):
+            for row in (*waiting, *running):
+                parts = running[row][1] if row in running else spent
+                rest = running[row][0].after(tick) if row in running else math.inf
+                rest = (times[row] if summed else 1) - parts[-1] if rest == math.inf else rest
+                rows[row], cut[row] = chain.whole(parts) + rest * final[0], 2 * rest * final[1]
+            break
         progress.report("stepping", min(tick / last, 1))
     # Rounding lets the total drift.
     totals = rows.sum(axis=1)
