@@ -2,6 +2,7 @@
 
 import math
 import random
+import threading
 from functools import reduce
 
 import mpmath
@@ -10,7 +11,8 @@ import pytest
 from large_models import counts, numbered, pool, product_distribution, side_by_side, unlike_units
 from support import close, log_uniform
 
-from xlmarkov.markov import elimination, kernels, krylov
+from xlmarkov._numerics.threads import solver_threads
+from xlmarkov.markov import elimination, first_step, kernels, krylov
 from xlmarkov.markov.balance import Balance
 from xlmarkov.markov.rates import rate_matrix
 from xlmarkov.markov.sensitivity import unreliability_derivatives
@@ -111,3 +113,55 @@ def test_derivatives_that_cancel_on_over_64_states():
     *found, unrelated = unreliability_derivatives(chain, [*pairs, ("0", "1")], failed, 8760, None)
     assert sum(found) == close(exact, 1e-12)
     assert unrelated == 0
+
+
+@pytest.mark.parametrize("summed", [False, True])
+def test_stepping_stops_once_everything_is_absorbed(summed):
+    parts, times = [pool(12, 1.0, 0), pool(20, 3.0, 0)], np.array([1e9, 0.5, 45.0, 34.0, 0])
+    chain, focus = side_by_side(parts), np.eye(13 * 21)[-1]
+    exact = (chain.time_in if summed else chain.distribution)(times[1:])[:, -1]
+    found = uniformised(chain.rates, chain.start_vector(), times, summed, focus)
+    life = chain.mean_time_to(chain.states[-1])
+    assert found.rows[:, -1].tolist() == close([1e9 - life if summed else 1, *exact], 1e-12)
+    assert found.serves(focus)
+    assert not found.serves(1 - focus)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_first_steps_are_within_their_bound(seed):
+    rng, size = random.Random(seed), 300
+    pairs = [(at, at + 1) for at in range(size - 1)]
+    pairs += [(rng.randrange(size - 1), rng.randrange(size)) for _ in range(3 * size)]
+    pairs += [(rng.randrange(size - 1), size - 1) for _ in range(size // 2)]
+    unit = log_uniform(rng, -30, 30)
+    values = [unit * log_uniform(rng, -1, 1) for _ in pairs]
+    rates = rate_matrix(size, *zip(*pairs, strict=True), values)
+    generator = (np.diag(rates.sum(axis=1)) - rates.toarray())[:-1, :-1]
+    exact = np.linalg.solve(generator, np.ones(size - 1))
+    for tolerance in (1e-3, 5e-11):
+        assert worst(first_step.mean_times(rates, tolerance)[:-1], exact) <= tolerance
+
+
+@pytest.mark.parametrize("rate", [1e-9, 0])
+def test_first_steps_give_way_to_a_rare_long_life(rate):
+    short = side_by_side([pool(15, 1.0, 0)] * 2).rates.toarray()
+    rates = np.pad(short, (0, 2))
+    rates[0, -2], rates[-2, -1], rates[-1, -2], rates[-1, -3] = 1e-6, 1.0, 1.0, rate
+    with pytest.raises(krylov.Unsolved), np.errstate(all="ignore"):
+        first_step.mean_times(numbered(rates).rates, 5e-11)
+    if rate:
+        life = numbered(short).mean_time_to("255")
+        assert numbered(rates).mean_time_to("255") == close(life + 1e-6 / 30 * 2e9, 1e-6)
+
+
+def test_two_cores_give_the_same_as_one(monkeypatch):
+    parts, times = unlike_units(10, 1e3), np.array([0.5, 3.0])
+    asked = side_by_side(parts).rates, np.eye(1, 2**10)[0], times
+    monkeypatch.setattr(kernels, "_FEWEST_SHARED", 100)
+    monkeypatch.setattr("xlmarkov._numerics.threads._cores", lambda: 2)
+    alone, running = uniformised(*asked).rows, threading.active_count()
+    with solver_threads():
+        assert np.array_equal(uniformised(*asked).rows, alone)
+        assert threading.active_count() == running + 1
+    assert threading.active_count() == running
+    assert worst(alone[1], product_distribution(parts, 3.0)) < 1e-12

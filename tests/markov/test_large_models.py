@@ -5,6 +5,7 @@ import random
 import signal
 import subprocess
 import sys
+from functools import reduce
 
 import numpy as np
 import pytest
@@ -17,6 +18,7 @@ from large_models import (
     side_by_side,
     unlike_units,
 )
+from scipy.stats import binom
 from support import close, log_uniform
 
 from xlmarkov import InputError, udfs
@@ -155,3 +157,22 @@ def test_short_steps_are_given_up_when_a_wave_must_travel_far(monkeypatch):
     with pytest.raises(krylov.Unsolved):
         krylov.time_stepping(*asked, affordable=5)
     assert len(taken) < 20
+
+
+@pytest.mark.parametrize("load", [1e-4, 0.7])
+def test_large_pools_are_iterated_wherever_their_peak_is(load, monkeypatch):
+    sizes = (399, 15, 15) if load < 0.1 else (79, 79, 7)
+    parts = [pool(units, load * (1 + at), 1.0 + at) for at, units in enumerate(sizes)]
+    monkeypatch.setattr(balance, "Factors", type("Never", (), {}))
+    chances = [binom.pmf(np.arange(units + 1), units, load / (1 + load)) for units in sizes]
+    assert_close(side_by_side(parts).distribution(math.inf), reduce(np.kron, chances), 1e-10)
+
+
+def test_a_changed_list_of_names_is_looked_up_again():
+    chain, names = pool(3, 1.0, 1.0), ["1", "2"]
+    chain.mask(names)[:] = False
+    assert chain.mask(names).tolist() == [False, True, True, False]
+    names[0] = "3"
+    assert chain.mask(names).tolist() == [False, False, True, True]
+    with pytest.raises(InputError, match="no state 4"):
+        chain.mask(["3", "4"])

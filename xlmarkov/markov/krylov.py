@@ -18,6 +18,7 @@ from xlmarkov import progress
 from xlmarkov._numerics.arrays import Floats
 from xlmarkov.markov.balance import Balance
 from xlmarkov.markov.factors import Unsolved
+from xlmarkov.markov.oscillation import Region, region_of, unseen_error
 from xlmarkov.markov.rates import Rates, exit_rates
 from xlmarkov.markov.shapes import Shape
 from xlmarkov.markov.uniformisation import uniformised
@@ -47,11 +48,26 @@ class _Asked(NamedTuple):
     is_only_time: bool = False
 
 
-class _Step:
-    """Follows `start` for up to `span`."""
+class _Span(NamedTuple):
+    """What all steps of about one length share."""
 
-    def __init__(self, balance: Balance, start: Floats, span: float, asked: _Asked) -> None:
-        self._step, self._asked = span / _ROUGH_STEPS, asked
+    length: float
+    region: Region
+    balance: Balance
+
+
+def _span(rates: Rates, shape: Shape, current: Floats, length: float) -> _Span:
+    hub = int((current * (exit_rates(rates) > 0)).argmax())
+    leak, region = np.full(len(current), _ROUGH_STEPS / length), region_of(rates, length)
+    return _Span(length, region, Balance(rates, leak, shape, hub, USUAL_SOLVES, _SOLVED_WITHIN))
+
+
+class _Step:
+    """Follows `start` for up to the length of `span`."""
+
+    def __init__(self, span: _Span, start: Floats, asked: _Asked) -> None:
+        self._step, self._asked, balance = span.length / _ROUGH_STEPS, asked, span.balance
+        self._region = span.region
         first = rough = balance.solve(start / self._step)
         self._scale = np.maximum(first, asked.floor)
         for _ in range(_ROUGH_STEPS - 1):
@@ -68,7 +84,7 @@ class _Step:
         # How far each vector's image may be off, beyond the usual, as a share of the scale.
         self._slack = np.zeros(_MOST_VECTORS)
         self._forms: list[tuple[Floats, Floats, Floats]] = []
-        self._extend(balance, span)
+        self._extend(balance, span.length)
 
     def _extend(self, balance: Balance, span: float) -> None:
         from scipy.linalg import schur, solve_triangular
@@ -86,6 +102,7 @@ class _Step:
             if not np.isfinite(length):
                 raise Unsolved
             is_complete = length < 1e-15
+            self._basis[size] = 0 if is_complete else new / length
             if is_complete or size in _CHECKS:
                 # In triangular form the exponential keeps slow rates apart from very fast ones.
                 triangle, vectors = schur(self._projected[:size, :size], "complex")
@@ -96,11 +113,10 @@ class _Step:
                 self._forms = [form] * 2 if is_complete else [*self._forms[-1:], form]
                 if len(self._forms) == 2:
                     _, change, rounding, _ = self.at(span)
-                    if change <= max(_TOLERANCE / 5, rounding) < np.inf:
+                    if is_complete or change <= max(_TOLERANCE / 5, rounding) < np.inf:
                         return
                     if self._asked.is_only_time:
                         tolerance = self._relaxed(span, rounding)
-            self._basis[size] = new / length
 
     def _relaxed(self, span: float, rounding: float) -> float:
         """The tolerance for the next vectors, which count for less than the last ones."""
@@ -110,7 +126,7 @@ class _Step:
         return float(np.clip(np.nan_to_num(_SOLVED_WITHIN / share), _SOLVED_WITHIN, _LOOSEST))
 
     def at(self, time: float, summed: bool = False) -> tuple[Floats, float, float, float]:
-        """The row and three relative errors: the change with the last vectors, the rounding, and
+        """The row and three relative errors: what more vectors could change, the rounding, and
         what the relaxed solutions add.
         """
         summed, focus = summed or self._asked.summed, self._asked.focus
@@ -125,8 +141,24 @@ class _Step:
         if (abs(change) > value + rounding).any():
             return row, np.inf, np.inf, np.inf
         change, rounding = (float((abs(part) / value).max()) for part in (change, rounding))
-        slack = float(abs(weights[-1]) @ self._slack[: len(weights[-1])]) / unit
-        return np.maximum(row, 0), change, rounding, slack and slack * rounding / _ROUNDING
+        if rounding:
+            # From a share of the scale to a share of the answer.
+            gain = rounding / _ROUNDING / unit
+            change = max(change, gain * self._unseen(weights[-1], time, summed) / 5)
+            slack = gain * float(abs(weights[-1]) @ self._slack[: len(weights[-1])])
+        return np.maximum(row, 0), change, rounding, rounding and slack
+
+    def _unseen(self, weights: Floats, time: float, summed: bool) -> float:
+        """The error that an oscillation could cause, as a share of the scale."""
+        found = np.asarray(self._forms[-1][0].diagonal() / self._step, complex)
+        eigenvalues = self._region.edge(time, found)
+        exact = np.exp(eigenvalues * time)
+        exact = (exact - 1) / eigenvalues if summed else exact
+        points = 1 / (1 - eigenvalues * self._step)
+        if not (largest := float(abs(self._basis[len(weights)]).max())):
+            return 0.0
+        exact *= self._length / points  # the first vector is already one image of the start
+        return largest * unseen_error(self._projected, weights, points, exact)
 
     def _weights(self, form: tuple[Floats, Floats, Floats], steps: float, summed: bool) -> Floats:
         from scipy.linalg import expm
@@ -139,12 +171,6 @@ class _Step:
         else:
             moved = expm(generator * steps) @ start
         return np.asarray((vectors @ moved).real * self._length)
-
-
-def _balance(rates: Rates, shape: Shape, current: Floats, span: float) -> Balance:
-    hub = int((current * (exit_rates(rates) > 0)).argmax())
-    leak = np.full(len(current), _ROUGH_STEPS / span)
-    return Balance(rates, leak, shape, hub, USUAL_SOLVES, _SOLVED_WITHIN)
 
 
 def single_step(
@@ -161,8 +187,7 @@ def single_step(
             row, *errors = step.at(time) if step and time > reach / 100 else (start, np.inf)
             if sum(errors) > 5 * _TOLERANCE:
                 progress.report("solving over time", 1 - float(np.isnan(rows[:, 0]).mean()))
-                balance, reach = _balance(rates, shape, start, time), time
-                step = _Step(balance, start, time, asked)
+                step, reach = _Step(_span(rates, shape, start, time), start, asked), time
                 row, *errors = step.at(time)
             if sum(errors) > 5 * _TOLERANCE:
                 break
@@ -219,7 +244,7 @@ def _time_stepping(
         uniformised(rates, start, np.array([now]), each).rows[0] for each in (False, True)
     )
     rows, pending = np.empty((len(times), len(start))), np.argsort(-times).tolist()
-    balance, reach, total_error = None, 0.0, 0.0
+    shared, total_error = None, 0.0
     reached: list[float] = []
     while len(reached) < _MOST_STEPS + len(times) and total_error <= _PROMISED:
         while pending and times[pending[-1]] <= now:
@@ -231,9 +256,9 @@ def _time_stepping(
         reached.append(now)
         if _steps_left(reached, float(times.max())) > affordable:
             break
-        if balance is None or not 0.7 * reach < end - now < 1.1 * reach:
-            balance, reach = _balance(rates, shape, current, end - now), end - now
-        step = _Step(balance, current, reach, _Asked(False, None, floor))
+        if shared is None or not 0.7 < (end - now) / shared.length < 1.1:
+            shared = _span(rates, shape, current, end - now)
+        step = _Step(shared, current, _Asked(False, None, floor))
         row, change, rounding, _ = step.at(end - now)
         during, *errors = step.at(end - now, summed=True) if summed else (row, 0.0)
         if max((change + rounding) / 2, sum(errors) / 5) > _TOLERANCE:

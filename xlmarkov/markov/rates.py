@@ -90,11 +90,16 @@ def bypassed(rates: Rates, kept: Indices, inward: Rates, outward: Rates, exits: 
 
 def hops(rates: Rates, sources: Mask) -> Floats:
     """The fewest transitions that lead to each state, which may be infinite."""
-    from scipy.sparse.csgraph import breadth_first_order, dijkstra
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import breadth_first_order
 
     if np.count_nonzero(sources) != 1:
-        found = dijkstra(rates, indices=np.flatnonzero(sources), unweighted=True, min_only=True)
-        return np.asarray(found)
+        # From one more state, which leads to them all.
+        rates, size = rates.tocsr(), len(sources)
+        ends = np.concatenate([rates.indices, np.flatnonzero(sources).astype(np.int32)])
+        starts = np.append(rates.indptr, np.int32(len(ends)))
+        wider = csr_array((np.ones(len(ends)), ends, starts), (size + 1, size + 1))
+        return hops(wider, np.arange(size + 1) == size)[:size] - 1
     before = breadth_first_order(rates, sources.argmax())[1]
     found = np.where(before < 0, np.where(sources, 0, np.inf), 1)
     before = np.where(before < 0, np.arange(len(before)), before)
