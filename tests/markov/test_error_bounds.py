@@ -165,3 +165,31 @@ def test_two_cores_give_the_same_as_one(monkeypatch):
         assert threading.active_count() == running + 1
     assert threading.active_count() == running
     assert worst(alone[1], product_distribution(parts, 3.0)) < 1e-12
+
+
+def stages(count, rate):
+    return line([rate] * (count - 1), [0.0] * (count - 1))
+
+
+def test_errors_that_cancel_along_a_wave_are_counted():
+    parts = [stages(283, 372.7), stages(2, 0.00127)]
+    chain, working = side_by_side(parts), (counts(parts) <= 202) * 1.0
+    evolution = chain.evolution(None, [chain.states[at] for at in np.flatnonzero(working == 0)])
+    rates, focus = evolution.rates, working[evolution.reached]
+    for time in (0.19, 0.2, 0.21):
+        asked = rates, shape_of(rates, 0), evolution.start, np.array([time]), False, focus
+        found = krylov.single_step(*asked)[0] @ focus
+        assert np.isnan(found) or found == close(1, 5e-10)
+
+
+@pytest.mark.parametrize("time", [0.003, 0.01, 0.03])
+def test_an_answer_far_below_its_scale_does_not_magnify_the_error_of_iteration(time):
+    queues = [(24, 28.7, 57.4), (3, 280.0, 2800.0), (7, 0.232, 0.0774), (9, 5.68, 0.0)]
+    parts = [line([up] * (size - 1), [down] * (size - 1)) for size, up, down in queues]
+    chain, failed = side_by_side(parts), counts(parts) >= 18
+    evolution = chain.evolution(None, [chain.states[at] for at in np.flatnonzero(failed)])
+    rates, start, times = evolution.rates, evolution.start, np.array([time])
+    focus = failed[evolution.reached] * 1.0
+    found = krylov.single_step(rates, too_wide_to_factor(rates), start, times, False, focus) @ focus
+    exact = uniformised(rates, start, times).rows @ focus
+    assert np.isnan(found[0]) or found[0] == close(exact[0], 1e-10)

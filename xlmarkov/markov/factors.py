@@ -9,7 +9,7 @@ from xlmarkov._numerics.arrays import Floats
 from xlmarkov.markov.kernels import row_numbers
 from xlmarkov.markov.rates import Rates, exit_rates
 
-_ROUNDING = 1e-12
+_ROUNDING = 1e-14
 _FLOWS_AT_ONCE = 2**20
 
 
@@ -48,7 +48,7 @@ class Factors:
         if not defect < 1e-4:
             raise Unsolved
         # An estimate of the relative error of the latest solution.
-        self.error = self._defect = 10 * defect + 1e-14
+        self.error = self._defect = 10 * defect + _ROUNDING
 
     def estimate(self, source: Floats) -> Floats:
         return self.solve(source, 0.01)

@@ -25,7 +25,9 @@ from xlmarkov.markov.uniformisation import uniformised
 
 USUAL_SOLVES = 30
 _TOLERANCE = 2e-11
-_SOLVED_WITHIN, _LOOSEST = 1e-12, 1e-4
+# For each solution of balance equations: as a rule, where errors add up or are magnified, and for
+# the last vectors.
+_USUAL, _CLOSER, _CLOSEST, _LOOSEST = 1e-12, 1e-13, 2e-14, 1e-4
 _PROMISED = 1e-9
 _ROUNDING = 1e-14
 # States below this are near underflow, and are only held to an absolute error.
@@ -54,12 +56,14 @@ class _Span(NamedTuple):
     length: float
     region: Region
     balance: Balance
+    tolerance: float
 
 
-def _span(rates: Rates, shape: Shape, current: Floats, length: float) -> _Span:
+def _span(rates: Rates, shape: Shape, current: Floats, length: float, tolerance: float) -> _Span:
     hub = int((current * (exit_rates(rates) > 0)).argmax())
     leak, region = np.full(len(current), _ROUGH_STEPS / length), region_of(rates, length)
-    return _Span(length, region, Balance(rates, leak, shape, hub, USUAL_SOLVES, _SOLVED_WITHIN))
+    balance = Balance(rates, leak, shape, hub, USUAL_SOLVES, tolerance)
+    return _Span(length, region, balance, tolerance)
 
 
 class _Step:
@@ -67,7 +71,7 @@ class _Step:
 
     def __init__(self, span: _Span, start: Floats, asked: _Asked) -> None:
         self._step, self._asked, balance = span.length / _ROUGH_STEPS, asked, span.balance
-        self._region = span.region
+        self._region, self._tolerance = span.region, span.tolerance
         first = rough = balance.solve(start / self._step)
         self._scale = np.maximum(first, asked.floor)
         for _ in range(_ROUGH_STEPS - 1):
@@ -81,7 +85,7 @@ class _Step:
         self._basis = np.empty((_MOST_VECTORS + 1, len(start)))
         self._basis[0] = first / self._scale / self._length
         self._projected = np.zeros((_MOST_VECTORS + 1, _MOST_VECTORS))
-        # How far each vector's image may be off, beyond the usual, as a share of the scale.
+        # How far each vector's image may be off, as a share of the scale.
         self._slack = np.zeros(_MOST_VECTORS)
         self._forms: list[tuple[Floats, Floats, Floats]] = []
         self._extend(balance, span.length)
@@ -89,11 +93,11 @@ class _Step:
     def _extend(self, balance: Balance, span: float) -> None:
         from scipy.linalg import schur, solve_triangular
 
-        largest, tolerance = self._scale / self._step, _SOLVED_WITHIN
+        largest, tolerance = self._scale / self._step, self._tolerance
         for size in range(1, _MOST_VECTORS + 1):
             known = self._basis[:size]
             new = balance.solve_within(known[-1] * largest, largest, tolerance) / self._scale
-            self._slack[size - 1] = (tolerance - _SOLVED_WITHIN) * abs(known[-1]).max()
+            self._slack[size - 1] = balance.error * abs(known[-1]).max()
             for _ in range(2):
                 overlaps = known @ new
                 new -= overlaps @ known
@@ -123,11 +127,11 @@ class _Step:
         weights = self._weights(self._forms[-1], _ROUGH_STEPS, self._asked.summed)
         last = abs(weights[-2:]).max() * abs(self._basis[len(weights) - 1]).max()
         share = last / (span if self._asked.summed else 1) * rounding / _ROUNDING
-        return float(np.clip(np.nan_to_num(_SOLVED_WITHIN / share), _SOLVED_WITHIN, _LOOSEST))
+        return float(np.clip(np.nan_to_num(_USUAL / share), self._tolerance, _LOOSEST))
 
     def at(self, time: float, summed: bool = False) -> tuple[Floats, float, float, float]:
         """The row and three relative errors: what more vectors could change, the rounding, and
-        what the relaxed solutions add.
+        what the solutions of balance equations add.
         """
         summed, focus = summed or self._asked.summed, self._asked.focus
         weights = [self._weights(form, time / self._step, summed) for form in self._forms]
@@ -135,12 +139,13 @@ class _Step:
         if not np.isfinite(row - earlier).all():
             return row, np.inf, np.inf, np.inf
         unit = time if summed else 1.0
-        parts = np.array([row, row - earlier, _ROUNDING * unit * self._scale])
+        # Errors that cancel in the sum would stay once the negative entries are taken as 0.
+        parts = np.array([row, abs(row - earlier), _ROUNDING * unit * self._scale])
         value, change, rounding = parts if focus is None else parts @ focus
         value = np.maximum(value, self._asked.floor * unit)
-        if (abs(change) > value + rounding).any():
+        if (change > value + rounding).any():
             return row, np.inf, np.inf, np.inf
-        change, rounding = (float((abs(part) / value).max()) for part in (change, rounding))
+        change, rounding = (float((part / value).max()) for part in (change, rounding))
         if rounding:
             # From a share of the scale to a share of the answer.
             gain = rounding / _ROUNDING / unit
@@ -187,8 +192,13 @@ def single_step(
             row, *errors = step.at(time) if step and time > reach / 100 else (start, np.inf)
             if sum(errors) > 5 * _TOLERANCE:
                 progress.report("solving over time", 1 - float(np.isnan(rows[:, 0]).mean()))
-                step, reach = _Step(_span(rates, shape, start, time), start, asked), time
-                row, *errors = step.at(time)
+                for tolerance in (_USUAL, _CLOSEST):
+                    step = None  # its memory is needed
+                    step = _Step(_span(rates, shape, start, time, tolerance), start, asked)
+                    (row, *errors), reach = step.at(time), time
+                    # An answer far below its scale magnifies the error of the solutions.
+                    if not sum(errors[:2]) <= 5 * _TOLERANCE < sum(errors):
+                        break
             if sum(errors) > 5 * _TOLERANCE:
                 break
             rows[at] = row
@@ -257,10 +267,10 @@ def _time_stepping(
         if _steps_left(reached, float(times.max())) > affordable:
             break
         if shared is None or not 0.7 < (end - now) / shared.length < 1.1:
-            shared = _span(rates, shape, current, end - now)
+            shared = _span(rates, shape, current, end - now, _CLOSER)
         step = _Step(shared, current, _Asked(False, None, floor))
         row, change, rounding, _ = step.at(end - now)
-        during, *errors = step.at(end - now, summed=True) if summed else (row, 0.0)
+        during, *errors = step.at(end - now, summed=True)[:3] if summed else (row, 0.0)
         if max((change + rounding) / 2, sum(errors) / 5) > _TOLERANCE:
             span = (end - now) / 3
             continue
