@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 # The solvers were tuned on the other families only.
-HELD_OUT = ("majority", "speed-ind", "wear", "cascade", "unrepaired", "ring", "spares")
+HELD_OUT = ("majority", "speed-ind", "wear", "cascade", "unrepaired", "spares", "tested", "fleet")
 
 
 class Model(NamedTuple):
@@ -69,6 +69,16 @@ def _queues(count: int, room: int) -> str:
     return _module([room] * count, commands)
 
 
+def _ring(stations: int, jobs: int) -> str:
+    """Jobs that go round. Those at no station are at the first."""
+    away = "+".join(f"x{at}" for at in range(stations))
+    commands = [f"[] {away}<{jobs} -> 2: (x0'=x0+1);"]
+    for at in range(stations):
+        onward = f" & (x{at + 1}'=min(x{at + 1}+1,{jobs}))" * (at + 1 < stations)
+        commands.append(f"[] x{at}>0 -> {2.1 + at / 2}: (x{at}'=x{at}-1){onward};")
+    return _module([jobs] * stations, commands)
+
+
 def _down(count: int, least: int) -> str:
     return "+".join(f"x{at}" for at in range(count)) + f">={least}"
 
@@ -91,6 +101,9 @@ def _generated() -> Iterator[Model]:
         pools = [(units, (1 + at) / 20 / units, 0.5 + at) for at in range(count)]
         text = _pools(pools)
         yield Model("pools", f"{count}x{units}", text, "", _down(count, 9), 100, units > 200)
+    for stations, jobs in ((4, 20), (5, 22), (3, 60), (3, 170)):
+        text, size = _ring(stations, jobs), f"{stations}x{jobs}"
+        yield Model("ring", size, text, "", f"x0={jobs}", 200, jobs > 60)
 
 
 def _wear(count: int, stages: int) -> str:
@@ -117,16 +130,6 @@ def _cascade(count: int) -> str:
     return _module([1] * count, commands)
 
 
-def _ring(stations: int, jobs: int) -> str:
-    """Jobs that go round. Those at no station are at the first."""
-    away = "+".join(f"x{at}" for at in range(stations))
-    commands = [f"[] {away}<{jobs} -> 2: (x0'=x0+1);"]
-    for at in range(stations):
-        onward = f" & (x{at + 1}'=min(x{at + 1}+1,{jobs}))" * (at + 1 < stations)
-        commands.append(f"[] x{at}>0 -> {2.1 + at / 2}: (x{at}'=x{at}-1){onward};")
-    return _module([jobs] * stations, commands)
-
-
 def _spares(sites: int, stock: int) -> str:
     """Stores that are used up one part at a time, and filled at one go."""
     commands = []
@@ -138,6 +141,33 @@ def _spares(sites: int, stock: int) -> str:
     return _module([stock] * sites, commands)
 
 
+def _tested(count: int, stages: int) -> str:
+    """Failures stay hidden until a test. It comes every 2,190 hours or so, drawn as stages."""
+    commands, rate = [], stages / 2190
+    for at in range(count):
+        commands += [
+            f"[] x{at}=0 -> {(2 + at) / 200_000}: (x{at}'=1);",
+            f"[] x{at}=2 -> {0.05 + at / 50:.2f}: (x{at}'=0);",
+        ]
+    found = "".join(f" & (x{at}'=min(2*x{at},2))" for at in range(count))
+    commands += [
+        f"[] x{count}<{stages - 1} -> {rate!r}: (x{count}'=x{count}+1);",
+        f"[] x{count}={stages - 1} -> {rate!r}: (x{count}'=0){found};",
+    ]
+    return _module([2] * count + [stages - 1], commands)
+
+
+def _fleet(size: int) -> str:
+    """Vehicles that fail are inspected, repaired on site or at a depot, and tried out."""
+    away = "x0+x1+x2+x3"
+    commands = [f"[] {away}<{size} -> 0.002*({size}-({away})): (x0'=x0+1);"]
+    crews = size // 12
+    for source, rate, target in ((0, 0.08, 1), (0, 0.02, 2), (1, 0.03, 3), (2, 0.005, 3)):
+        moved = f"(x{source}'=x{source}-1) & (x{target}'=min(x{target}+1,{size}))"
+        commands.append(f"[] x{source}>0 -> {rate}*min(x{source},{crews}): {moved};")
+    return _module([size] * 4, [*commands, "[] x3>0 -> 0.25*x3: (x3'=x3-1);"])
+
+
 def _held_out() -> Iterator[Model]:
     for count, stages in ((6, 4), (7, 4), (8, 4)):
         failed = "+".join(f"floor(x{at}/{stages})" for at in range(count)) + ">=3"
@@ -147,9 +177,11 @@ def _held_out() -> Iterator[Model]:
     for count in (8, 10):
         text = _pools([(2, (1 + at) * 1e-5, 0.0) for at in range(count)])
         yield Model("unrepaired", count, text, "", _down(count, 9), 20_000)
-    for stations, jobs in ((4, 20), (5, 22), (3, 170)):
-        text, size = _ring(stations, jobs), f"{stations}x{jobs}"
-        yield Model("ring", size, text, "", f"x0={jobs}", 200, jobs > 22)
+    for count in (6, 8):
+        failed = "+".join(f"min(x{at},1)" for at in range(count)) + ">=4"
+        yield Model("tested", count, _tested(count, 12), "", failed, 43_800)
+    for size in (24, 48):
+        yield Model("fleet", size, _fleet(size), "", _down(4, size // 2), 2000, size > 24)
     for sites, stock in ((3, 24), (4, 16)):
         failed = " & ".join(f"x{at}={stock}" for at in range(sites))
         yield Model("spares", f"{sites}x{stock}", _spares(sites, stock), "", failed, 1000)

@@ -11,6 +11,7 @@ import resource
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from functools import partial
 from pathlib import Path
 from statistics import geometric_mean
@@ -31,6 +32,7 @@ from large_models import pool, side_by_side
 # Below this, Storm's time says little about its method.
 NOTICEABLE = 0.05
 LONGEST = 600
+FEWEST_COMPARED_ROWS = 100_000
 
 
 def rows_of(sources, targets, rates):
@@ -47,7 +49,12 @@ def ours(model, chain_file):
     time.sleep(0.3)
     rows = rows_of(saved["sources"], saved["targets"], saved["rates"])
     failed = [f"s{state}" for state in saved["failed"]]
-    found = {"build": processor_seconds(lambda: read.append(read_model(rows).chain))}
+
+    def build():
+        read.append(read_model(rows).chain)
+        read[0].mask(failed)  # Storm too marks the failed states as it builds
+
+    found = {"build": processor_seconds(build)}
     (chain,) = read
     questions = (
         lambda: chain.unreliability(failed, model.time),
@@ -116,6 +123,25 @@ def summary(half, results):
     ]
 
 
+def growth(results):
+    """Our time from rows to answers for ten times the rows, between two sizes of one model."""
+    sizes, factors = defaultdict(list), []
+    for model, own in results.items():
+        if own["rows"] >= FEWEST_COMPARED_ROWS:
+            seconds = own["build"] + sum(own[name][0] for name in QUESTIONS)
+            sizes[model.family, str(model.size).rpartition("x")[0]].append((own["rows"], seconds))
+    for (family, _), found in sizes.items():
+        (few, short), (many, long) = min(found), max(found)
+        if many > 4 * few:
+            factors.append(10 ** math.log(long / short, many / few))
+            print(f"{family}, from {few:,} to {many:,} rows: {factors[-1]:.0f} for ten times")
+    return (
+        [report("ten times the rows, geometric mean", geometric_mean(factors), 15)]
+        if factors
+        else []
+    )
+
+
 def reading():
     import pandas as pd
 
@@ -149,13 +175,14 @@ def main(options):
     # So that no question pays for loading SciPy.
     side_by_side([pool(30, 1e-6, 1)] * 2).probability_in("9", [1e6, math.inf])
     options.cache.mkdir(exist_ok=True)
-    chosen = [m for m in MODELS if m.is_large == options.large and re.search(options.only, m.name)]
+    chosen = [m for m in MODELS if m.is_large <= options.large and re.search(options.only, m.name)]
     results = {model: compared(model, options) for model in chosen}
     met = [report("models that did not finish", [*results.values()].count(None), 0)]
     for half, is_held_out in (("tuned on", False), ("held out", True)):
         if own := [r for m, r in results.items() if r and (m.family in HELD_OUT) == is_held_out]:
             met += summary(half, own)
-    if not (options.only or options.large):
+    met += growth({model: result[0] for model, result in results.items() if result})
+    if not options.only:
         met += [in_child(reading), many_times()]
     return int(not all(met))
 
@@ -164,7 +191,7 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("--cap", type=float, default=10, help="Storm's seconds for one question")
-    parser.add_argument("--large", action="store_true", help="the largest sizes instead")
+    parser.add_argument("--large", action="store_true", help="the largest sizes too")
     parser.add_argument("--only", default="", help="a pattern for the models' names")
     with tempfile.TemporaryDirectory() as scratch:
         parser.add_argument("--cache", type=Path, default=scratch, help="keeps Storm's figures")

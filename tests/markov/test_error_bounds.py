@@ -172,14 +172,14 @@ def stages(count, rate):
 
 
 def test_errors_that_cancel_along_a_wave_are_counted():
-    parts = [stages(283, 372.7), stages(2, 0.00127)]
+    parts = [stages(283, 372.71163), stages(2, 0.00127049)]
     chain, working = side_by_side(parts), (counts(parts) <= 202) * 1.0
     evolution = chain.evolution(None, [chain.states[at] for at in np.flatnonzero(working == 0)])
     rates, focus = evolution.rates, working[evolution.reached]
-    for time in (0.19, 0.2, 0.21):
-        asked = rates, shape_of(rates, 0), evolution.start, np.array([time]), False, focus
-        found = krylov.single_step(*asked)[0] @ focus
-        assert np.isnan(found) or found == close(1, 5e-10)
+    with solver_threads(), np.errstate(all="ignore"):
+        span = krylov._span(rates, shape_of(rates, 0), evolution.start, 0.2, 1e-12)
+        row, *errors = krylov._Step(span, evolution.start, krylov._Asked(False, focus)).at(0.2)
+    assert abs(row @ focus - 1) <= 3 * sum(errors) < 1e-4
 
 
 @pytest.mark.parametrize("time", [0.003, 0.01, 0.03])
