@@ -43,7 +43,10 @@ def shape_of(rates: Rates, origin: int) -> Shape:
     widths = np.bincount(layers[links > 0], minlength=1)
     width, depth = int(widths.max()), int(np.count_nonzero(widths))
     thickness = 2 * (1 + int(np.argmax(2 * widths >= width)))
-    wandering = depth if depth <= _SHALLOW else np.clip(_wandering(rates, layers), _SHALLOW, depth)
+    wandering = float(depth)
+    if depth > _SHALLOW:
+        # One part can wander behind the drift of the others.
+        wandering = min(max(_wandering(rates, layers), _SHALLOW, depth / 6), depth)
     # Rows of equal length side by side halve the time of a product.
     order = np.argsort(layers << 20 | np.bincount(rates.indices, minlength=size), kind="stable")
     return Shape(order, width, depth, rates.nnz + size, max(depth / thickness, 2), wandering)
