@@ -8,6 +8,7 @@ import pytest
 from large_models import numbered, pool, side_by_side
 from support import close
 
+from xlmarkov._numerics.threads import solver_threads
 from xlmarkov.markov import krylov
 from xlmarkov.markov.oscillation import region_of
 from xlmarkov.markov.shapes import shape_of
@@ -60,7 +61,9 @@ def test_one_step_is_right_or_gives_way(kind, seed):
     own = clock(kind, stages, stages * rng.uniform(0.5, 0.8))
     chain, late = side_by_side([own, QUEUE]), np.arange(stages + 1) > 0.7 * stages
     focus, shape = np.repeat(late, 20) * 1.0, shape_of(chain.rates, 0)
-    row = krylov.single_step(chain.rates, shape, chain.start_vector(), np.ones(1), summed, focus)
+    asked = chain.rates, shape, chain.start_vector(), np.ones(1), summed, focus
+    with solver_threads():
+        row = krylov.single_step(*asked)
     assert np.isnan(row).all() or row[0] @ focus == close(exact(own, late, summed), 1e-10)
 
 
@@ -89,10 +92,11 @@ def test_two_counts_that_chase_each_other():
 def test_the_region_holds_the_eigenvalues(kind):
     rates = clock(kind, 80, 40).rates
     found = np.linalg.eigvals(rates.toarray() - np.diag(rates.sum(axis=1)))
-    found, region = found[abs(found.imag) > 1], region_of(rates, 1.0)
+    found, region = found[abs(found.imag) > 1], region_of(rates, 1.0).shown
     assert len(found) > 20
     assert (abs(found.imag) <= -found.real * region.most_ratio).all()
     assert (-found.real >= region.least_decay).all()
+    assert (-found.real >= found.imag**2 / (2 * region.fastest) * (1 - 1e-9)).all()
 
 
 def test_repairable_units_have_no_rhythm():

@@ -30,44 +30,63 @@ _SEEN, _GONE = 40, 32
 _HARMLESS_RATIO = 4
 
 
-class Region(NamedTuple):
-    """Limits on an eigenvalue −decay + i × frequency of the generator."""
+class Cycles(NamedTuple):
+    """The stages of the longest cycle, and the least and the most rate on any.
 
-    fastest_rate: float
-    most_ratio: float
-    least_decay: float
+    A cycle of k stages at the rate r has an eigenvalue −decay + i × frequency, with the decay
+    r (1 − cos(2π / k)) and the frequency r sin(2π / k). A short cut may hide half of the stages.
+    """
+
+    stages: float
+    slowest: float
+    fastest: float
+
+    @property
+    def most_ratio(self) -> float:
+        """Of frequency to decay."""
+        return 2 * self.stages / math.pi
+
+    @property
+    def least_decay(self) -> float:
+        return self.slowest * (1 - math.cos(math.pi / self.stages))
+
+    def quickest(self, time: float) -> float:
+        """The highest frequency that is not gone by then, from Gershgorin's circle."""
+        return math.sqrt(2 * self.fastest * _GONE / time)
+
+
+class Region(NamedTuple):
+    """Where a chain's eigenvalues can be: as its graph shows, and whatever its graph is."""
+
+    shown: Cycles
+    possible: Cycles
 
     def edge(self, time: float, found: Complexes) -> Complexes:
         """Points that still count at `time`. `found` are eigenvalues that Arnoldi has found."""
-        # By Gershgorin's circle, anything quicker is gone.
-        quickest = math.sqrt(2 * self.fastest_rate * _GONE / time)
-        quick = found[(abs(found.imag) * time > _SEEN) & (abs(found.imag) < 2 * quickest)]
-        ratio, decay = self.most_ratio, self.least_decay
-        if (abs(quick.imag) > max(ratio, _HARMLESS_RATIO) * abs(quick.real)).any():
-            ratio, decay = math.inf, 0.0  # a rhythm that the graph does not show
-        if ratio <= _HARMLESS_RATIO or decay * time > _GONE or quickest * time <= _SEEN:
+        cycles, sizes = self.shown, abs(found.imag)
+        is_quick = (sizes * time > _SEEN) & (sizes < 2 * self.possible.quickest(time))
+        if (sizes > max(cycles.most_ratio, _HARMLESS_RATIO) * abs(found.real))[is_quick].any():
+            cycles = self.possible
+        ratio, decay = cycles.most_ratio, cycles.least_decay
+        highest = min(ratio * _GONE / time, cycles.quickest(time))
+        if ratio <= _HARMLESS_RATIO or decay * time > _GONE or highest * time <= _SEEN:
             return np.empty(0, complex)
-        frequencies = np.geomspace(_SEEN / time, min(ratio * _GONE / time, quickest), 40)
-        decays = np.maximum(frequencies / ratio, frequencies**2 / (2 * self.fastest_rate))
+        frequencies = np.geomspace(_SEEN / time, highest, 40)
+        decays = np.maximum(frequencies / ratio, frequencies**2 / (2 * cycles.fastest))
         return np.asarray(1j * frequencies - np.maximum(decays, decay))
 
 
 def region_of(rates: Rates, span: float) -> Region:
-    """From the longest cycle that the chain can go round many times within `span`.
-
-    A cycle of k stages at the rate r has the ratio cot(π / k) and the decay r (1 − cos(2π / k)).
-    A short cut may hide half of its stages.
-    """
+    """From the cycles that the chain can go round many times within `span`."""
+    possible = Cycles(math.inf, 0.0, float(exit_rates(rates).max()))
     # Stages that can also be gone back through show in the excess of the faster direction.
-    stages, slowest = _longest_cycle(rates - rates.T, _FEWEST_PASSES / span)
-    if (plain := _longest_cycle(rates.copy(), _FEWEST_PASSES / span)[0]) > 2 * stages:
-        stages, slowest = plain, 0.0
-    decay = slowest * (1 - math.cos(math.pi / stages))
-    return Region(float(exit_rates(rates).max()), 2 * stages / math.pi, decay)
+    net, plain = (_cycles(each, _FEWEST_PASSES / span) for each in (rates - rates.T, rates.copy()))
+    is_hidden = plain.stages > 2 * net.stages
+    return Region(possible._replace(stages=plain.stages) if is_hidden else net, possible)
 
 
-def _longest_cycle(rates: Rates, least_rate: float) -> tuple[int, float]:
-    """Its stages, leaving out detours, and the slowest rate on any cycle. It changes `rates`."""
+def _cycles(rates: Rates, least_rate: float) -> Cycles:
+    """Detours do not count as stages. It changes `rates`."""
     from scipy.sparse.csgraph import connected_components
 
     rates.data[rates.data < least_rate] = 0
@@ -76,13 +95,13 @@ def _longest_cycle(rates: Rates, least_rate: float) -> tuple[int, float]:
     rates.data[groups.take(row_numbers(rates)) != groups.take(rates.indices)] = 0
     rates.eliminate_zeros()
     if not rates.nnz:
-        return 1, 0.0
+        return Cycles(1, 0.0, 0.0)
     is_first = np.zeros(len(groups), bool)
     is_first[np.unique(groups, return_index=True)[1]] = True
     layers = hops(rates, is_first).astype(np.int32)
     # A transition that leads back by k − 1 layers closes a cycle of k stages.
     stages = 1 + (layers.take(row_numbers(rates)) - layers.take(rates.indices)).max()
-    return int(stages), float(rates.data.min())
+    return Cycles(int(stages), float(rates.data.min()), float(exit_rates(rates).max()))
 
 
 def unseen_error(projected: Floats, weights: Floats, points: Complexes, exact: Complexes) -> float:
