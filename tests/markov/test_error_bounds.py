@@ -193,3 +193,11 @@ def test_an_answer_far_below_its_scale_does_not_magnify_the_error_of_iteration(t
     found = krylov.single_step(rates, too_wide_to_factor(rates), start, times, False, focus) @ focus
     exact = uniformised(rates, start, times).rows @ focus
     assert np.isnan(found[0]) or found[0] == close(exact[0], 1e-10)
+
+
+@pytest.mark.parametrize("apart", [1e-7, 1e-9, 1e-13])
+def test_the_small_exponential_keeps_its_digits_beside_a_double_eigenvalue(apart):
+    triangle = np.array([[apart * 1j, 1, 2], [0, -apart, 3], [0, 0, -4e6 + 50j]])
+    with mpmath.workdps(50):
+        exact = np.array(mpmath.expm(mpmath.matrix(triangle.tolist())).tolist(), complex)
+    assert (abs(krylov._exponential(triangle) - exact) <= 1e-14 * abs(exact) + 1e-300).all()

@@ -166,16 +166,31 @@ class _Step:
         return largest * unseen_error(self._projected, weights, points, exact)
 
     def _weights(self, form: tuple[Floats, Floats, Floats], steps: float, summed: bool) -> Floats:
-        from scipy.linalg import expm
-
         generator, start, vectors = form
         if summed:
             bordered = np.zeros((len(start) + 1,) * 2, complex)
             bordered[:-1, :-1], bordered[:-1, -1] = generator, start
-            moved = expm(bordered * steps)[:-1, -1] * self._step
+            moved = _exponential(bordered * steps)[:-1, -1] * self._step
         else:
-            moved = expm(generator * steps) @ start
+            moved = _exponential(generator * steps) @ start
         return np.asarray((vectors @ moved).real * self._length)
+
+
+def _exponential(triangle: Floats) -> Floats:
+    """Scaling and squaring, with the diagonal kept exact (Al-Mohy and Higham, SIAM J. Matrix Anal.
+    Appl. 31 (2009) 970-989).
+
+    SciPy's squaring also sets the next diagonal, from a difference that loses half of its digits
+    where two eigenvalues are close. In a reliable system two are close to 0.
+    """
+    from scipy.linalg import expm
+
+    halvings = max(math.frexp(abs(triangle).sum(axis=0).max())[1], 0)
+    power: Floats = expm(triangle * 0.5**halvings)
+    for left in reversed(range(halvings)):
+        power = power @ power
+        np.fill_diagonal(power, np.exp(triangle.diagonal() * 0.5**left))
+    return power
 
 
 def single_step(
