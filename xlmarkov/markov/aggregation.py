@@ -25,17 +25,18 @@ class Level:
     """Solves x = moves @ x + source, where x is each state's flow as a multiple of `scale`.
 
     `jumps[i, j]` is the chance that the jump from j leads to i, and `leak` that it leads nowhere.
+    `like` is a sweep of `jumps`, if there is one already.
     """
 
     def __init__(
-        self, jumps: Rates, leak: Floats, scale: Floats, sweep: type[Sweep] = Sweep
+        self, jumps: Rates, leak: Floats, scale: Floats, like: Sweep | None = None
     ) -> None:
         self.scale, self._jumps, self._leak = scale, jumps, leak
         shares = scale.take(jumps.indices)
         shares /= np.repeat(scale, np.diff(jumps.indptr))
         shares *= jumps.data
         self.moves = with_entries(jumps, shares)
-        self.sweep = sweep(self.moves)
+        self.sweep = like.with_values(shares) if like else Sweep(self.moves)
 
     def cycle(self, values: Floats, source: Floats | float) -> Floats:
         """Like a sweep, it is linear and leaves the solution as it is."""
@@ -58,7 +59,7 @@ class Level:
         values = np.ones(len(inflow))
         for _ in range(_RESCALING_SWEEPS):
             values = coarse.sweep(values, inflow)
-        finer = Level(coarse._jumps, coarse._leak, coarse.scale * values)
+        finer = Level(coarse._jumps, coarse._leak, coarse.scale * values, coarse.sweep)
         values = (values * finer.rescaled(inflow / values)).take(groups)
         for _ in range(_RESCALING_SWEEPS):
             values = self.sweep(values, source)

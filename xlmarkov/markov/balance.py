@@ -55,6 +55,7 @@ class Balance:
             entry = self._stop_at(int(np.argmax(shape.order == hub)))
             self._excursion = self._by_either(lambda solver: solver.solve(entry, tolerance))
         self._hub_leak = float(self._excursion @ self._whole[1])
+        del self._whole  # it is only needed to change the hub, and it is large
 
     def _stop_at(self, hub: int) -> Floats:
         """Makes every transition into the hub a leak. Returns the source of one entry into it."""

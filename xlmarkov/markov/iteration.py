@@ -114,9 +114,7 @@ class Iteration:
                 break
             if flows.max() > self.most_flow:
                 raise SeldomVisited(flows)
-            self._level = level = Level(
-                self._jumps, self._leak / self._exits, flows, type(self._sweep)
-            )
+            self._level = level = Level(self._jumps, self._leak / self._exits, flows, self._sweep)
             inflow = source / flows
             if self._is_slow:
                 values = level.rescaled(inflow)

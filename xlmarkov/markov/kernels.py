@@ -1,8 +1,9 @@
 """The inner loops of the large solvers, on SciPy's compiled product of a matrix and a vector."""
 
 from collections.abc import Callable
+from copy import copy
 from functools import cache
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -88,6 +89,12 @@ class Sweep:
         columns = matrix.indices + (matrix.indices < row_numbers(matrix)) * np.int32(size)
         self._wide = with_entries(matrix, matrix.data, columns, 2 * size)
 
+    def with_values(self, values: Floats) -> Self:
+        """For a matrix that has other values in the same places."""
+        other = copy(self)
+        other._wide = with_entries(self._wide, values)
+        return other
+
     def __call__(self, values: Floats, source: Floats | float) -> Floats:
         size, both = self._size, np.empty(2 * self._size)
         both[:size], both[size:] = values, source
@@ -106,6 +113,11 @@ class SweepBothWays(Sweep):
     def __init__(self, matrix: Rates) -> None:
         super().__init__(matrix)
         self._back = Sweep(backwards(matrix))
+
+    def with_values(self, values: Floats) -> Self:
+        other = super().with_values(values)
+        other._back = self._back.with_values(values[::-1].copy())
+        return other
 
     def __call__(self, values: Floats, source: Floats | float) -> Floats:
         back = self._back(values[::-1], source if isinstance(source, float) else source[::-1])
