@@ -167,7 +167,7 @@ class Iteration:
             self.error = self._gain * (largest + rounding)
             if self.error <= tolerance or largest <= 3 * rounding:
                 return values
-            left = max(tolerance / self._gain / 3, rounding / 2, largest * 1e-13)
+            left = max(tolerance / self._gain / 3, rounding / 2, largest * 1e-15)
             values = values + self._change(lack, left)
         raise Unsolved
 
