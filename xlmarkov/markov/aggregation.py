@@ -38,13 +38,17 @@ class Level:
         self.moves = with_entries(jumps, shares)
         self.sweep = like.with_values(shares) if like else Sweep(self.moves)
 
+    def lack(self, values: Floats, source: Floats | float) -> Floats:
+        """The residual of each equation."""
+        return np.asarray(self.moves @ values - values + source)
+
     def cycle(self, values: Floats, source: Floats | float) -> Floats:
         """Like a sweep, it is linear and leaves the solution as it is."""
         if len(values) <= _INVERTED_STATES:
             return np.asarray(self._visits @ (source * self.scale) / self.scale)
         groups, shares, coarse = self._coarser
         values = self.sweep(values, source)
-        lack = _sums(groups, (self.moves @ values - values + source) * shares)
+        lack = _sums(groups, self.lack(values, source) * shares)
         change = coarse.cycle(np.zeros(len(lack)), lack)
         if 3 * coarse.moves.nnz < self.moves.nnz and len(lack) > _INVERTED_STATES:
             change = coarse.cycle(change, lack)

@@ -133,7 +133,7 @@ class Iteration:
         raise Unsolved
 
     def _within(self, source: Floats, values: Floats, left: float) -> Floats:
-        lack = self._level.moves @ values - values + source
+        lack = self._level.lack(values, source)
         is_done = abs(lack).max() <= min(left, _BALANCED)
         return values if is_done else values + self._change(lack, left)
 
@@ -141,7 +141,7 @@ class Iteration:
         """The most by which an imbalance of 1 in every state can move each one."""
         bound = np.zeros(len(self._exits))
         for _ in range(4):
-            lack = self._level.moves @ bound - bound + 1
+            lack = self._level.lack(bound, 1.0)
             if (least := 1 - float((lack + 4 * _ROUNDING * abs(bound)).max())) > 0.4:
                 return bound / least
             bound += self._change(lack, 0.4)
@@ -162,7 +162,7 @@ class Iteration:
     def _solved(self, source: Floats, values: Floats, tolerance: float) -> Floats:
         """Until the error is within `tolerance`, or is mostly rounding."""
         for _ in range(5):
-            lack = self._level.moves @ values - values + source
+            lack = self._level.lack(values, source)
             largest, rounding = float(abs(lack).max()), _ROUNDING * float(abs(values).max())
             self.error = self._gain * (largest + rounding)
             if self.error <= tolerance or largest <= 3 * rounding:

@@ -146,22 +146,21 @@ class _Step:
         if (change > value + rounding).any():
             return row, np.inf, np.inf, np.inf
         change, rounding = (float((part / value).max()) for part in (change, rounding))
-        if rounding:
-            # From a share of the scale to a share of the answer.
-            gain = rounding / _ROUNDING / unit
-            change = max(change, gain * self._unseen(weights[-1], time, summed) / 5)
-            slack = gain * float(abs(weights[-1]) @ self._slack[: len(weights[-1])])
-        return np.maximum(row, 0), change, rounding, rounding and slack
+        # From a share of the scale to a share of the answer.
+        gain = rounding / _ROUNDING / unit
+        change = max(change, gain * self._unseen(weights[-1], time, summed) / 5)
+        slack = gain * float(abs(weights[-1]) @ self._slack[: len(weights[-1])])
+        return np.maximum(row, 0), change, rounding, slack
 
     def _unseen(self, weights: Floats, time: float, summed: bool) -> float:
         """The error that an oscillation could cause, as a share of the scale."""
         found = np.asarray(self._forms[-1][0].diagonal() / self._step, complex)
         eigenvalues = self._region.edge(time, found)
+        if not len(eigenvalues) or not (largest := float(abs(self._basis[len(weights)]).max())):
+            return 0.0
         exact = np.exp(eigenvalues * time)
         exact = (exact - 1) / eigenvalues if summed else exact
         points = 1 / (1 - eigenvalues * self._step)
-        if not (largest := float(abs(self._basis[len(weights)]).max())):
-            return 0.0
         exact *= self._length / points  # the first vector is already one image of the start
         return largest * unseen_error(self._projected, weights, points, exact)
 

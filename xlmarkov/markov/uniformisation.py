@@ -178,11 +178,13 @@ def uniformised(
                 if Stepped(rows[row : row + 1], cut[row : row + 1]).serves(focus):
                     del running[row]
         if focus is not None and (final := chain.absorbed(focus)):
-            for row in (*waiting, *running):
-                parts = running[row][1] if row in running else spent
-                rest = running[row][0].after(tick) if row in running else math.inf
-                rest = (times[row] if summed else 1) - parts[-1] if rest == math.inf else rest
-                rows[row], cut[row] = chain.whole(parts) + rest * final[0], 2 * rest * final[1]
+            settled, moving = final
+            unfinished = [(row, spent, math.inf) for row in waiting]
+            unfinished += [(row, sums, each.after(tick)) for row, (each, sums) in running.items()]
+            for row, parts, rest in unfinished:
+                if rest == math.inf:  # its weights have not begun
+                    rest = (times[row] if summed else 1) - parts[-1]
+                rows[row], cut[row] = chain.whole(parts) + rest * settled, 2 * rest * moving
             break
         progress.report("stepping", min(tick / last, 1))
     # Rounding lets the total drift.
